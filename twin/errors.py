@@ -1,0 +1,24 @@
+"""The error that means "the input is at fault", and help with wording it."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Something the user gave cannot be used. The message names the place, cause and remedy."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence offering the choice nearest to `word`, or all choices if none is near."""
+    names = list(choices)
+    by_folded = {name.lower(): name for name in names}
+    near = get_close_matches(word.lower(), by_folded, n=1)
+    if near:
+        return f"Did you mean '{by_folded[near[0]]}'?"
+    return f"Choose from: {', '.join(names)}." if names else "Remove it."
+
+
+def quote(value: object, limit: int = 60) -> str:
+    """A short, single-line rendering of a user's value for a message."""
+    text = repr(str(value) if isinstance(value, str) else value)
+    return text if len(text) <= limit else text[: limit - 1] + "…"

@@ -1,0 +1,1 @@
+"""Frozen values that every layer shares. Frequencies are whole Hz, times whole microseconds."""

@@ -1,0 +1,87 @@
+"""Tuning plans, and the one check that decides whether a plan is legal."""
+
+from typing import Any, TypeAlias
+
+from twin.errors import quote
+from twin.model.band import MHZ, Band, Configuration
+from twin.model.shapes import shape_of
+from twin.model.system import System
+
+Step: TypeAlias = tuple[tuple[Configuration | None, ...], ...]
+"""`step[node][receiver]` is that receiver's configuration, or None when it idles."""
+
+Plan: TypeAlias = tuple[Step, ...]
+
+
+class IllegalPlan(ValueError):
+    """A plan that the system cannot execute."""
+
+
+def idle_plan(system: System) -> Plan:
+    return (((None,) * system.receivers_per_node,) * system.nodes,) * system.steps_per_plan
+
+
+def legal_plan(steps: Any, system: System) -> Plan:
+    """Turns untrusted nested lists into a plan, or raises IllegalPlan saying where it is wrong."""
+    plan = []
+    for s, step in enumerate(_list_of(steps, system.steps_per_plan, "steps", "steps")):
+        nodes = []
+        for n, node in enumerate(_list_of(step, system.nodes, f"steps[{s}]", "nodes")):
+            cells = _list_of(node, system.receivers_per_node, f"steps[{s}][{n}]", "receivers")
+            receivers: list[Configuration | None] = []
+            for r, cell in enumerate(cells):
+                try:
+                    receivers.append(None if cell is None else _configuration(cell, system))
+                except IllegalPlan as error:
+                    raise IllegalPlan(f"steps[{s}][{n}][{r}]: {error}") from None
+            nodes.append(tuple(receivers))
+        plan.append(tuple(nodes))
+    return tuple(plan)
+
+
+def _list_of(value: Any, length: int, place: str, noun: str) -> Any:
+    if not isinstance(value, list | tuple):
+        raise IllegalPlan(f"{place}: found {quote(value)}. Give a list of {length} {noun}.")
+    if len(value) != length:
+        raise IllegalPlan(
+            f"{place}: lists {len(value)} {noun}, but the system has {length}. "
+            "Give one entry for each, with null for a receiver that idles."
+        )
+    return value
+
+
+def _configuration(cell: Any, system: System) -> Configuration:
+    try:
+        bands = tuple(sorted([Band(_hertz(low), _hertz(high)) for low, high in cell]))
+    except (TypeError, ValueError):
+        bands = ()
+    if not bands:
+        raise IllegalPlan(
+            f"found {quote(cell)}. Give null, or a list of [low, high] bands in whole Hz."
+        )
+    shape = shape_of(bands)
+    if min(shape) <= 0:
+        raise IllegalPlan(
+            f"the bands {quote(cell)} are reversed, empty, touching or overlapping. "
+            "Give separate bands, each with low below high."
+        )
+    if not system.allows(shape):
+        widths = ", ".join(f"{width / MHZ:.12g}" for width in shape[:9])
+        raise IllegalPlan(
+            f"no receiver has the shape ({widths}) MHz. "
+            "Use one of system.shapes, and give the edges in Hz."
+        )
+    low, high = system.reach
+    if bands[0].low < low or bands[-1].high > high:
+        raise IllegalPlan(
+            f"{quote(cell)} leaves the tuning range. Keep every band within {low}..{high} Hz."
+        )
+    return bands
+
+
+def _hertz(value: Any) -> int:
+    if type(value) is int:
+        return value
+    if type(value) is float and value.is_integer():  # JSON has only one kind of number.
+        return int(value)
+    raise ValueError

@@ -1,0 +1,100 @@
+"""Quantities as people write them: `10.97 GHz`, `1e4`, `200 ms`, `37%`."""
+
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+
+from twin.errors import quote
+from twin.model.band import MAX_FREQUENCY, MHZ, SECOND
+
+FREQUENCY_UNITS = {"hz": 1, "khz": 10**3, "mhz": 10**6, "ghz": 10**9, "thz": 10**12}
+TIME_UNITS = {
+    **dict.fromkeys(["us", "µs", "μs"], 1),
+    "ms": 1000,
+    **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], SECOND),
+    **dict.fromkeys(["min", "mins", "minute", "minutes"], 60 * SECOND),
+    **dict.fromkeys(["h", "hr", "hour", "hours"], 3600 * SECOND),
+}
+MAX_TIME = 10**15
+
+_QUANTITY = re.compile(
+    r"([-+]?(?:\d[\d_]{0,40}(?:\.\d{0,40})?|\.\d{1,40})(?:e[-+]?\d{1,3})?)\s*(.*)"
+)
+
+
+def _scaled(value: object, units: Mapping[str, int | Decimal], kind: str, example: str) -> Decimal:
+    """The number times its unit. The unit named by the empty string is the default."""
+    match = _QUANTITY.fullmatch(str(value).strip().lower().replace("−", "-"))
+    if match is None or match[2] not in units:
+        hint = " Use a decimal point and no thousands separator." if "," in str(value) else ""
+        raise ValueError(f"{quote(value)} is not {kind}. Write it like {example}.{hint}")
+    return Decimal(match[1].replace("_", "")) * units[match[2]]
+
+
+def parse_frequency(value: object, unit: int = MHZ) -> int:
+    """Hz, to the nearest whole one. A bare number is MHz."""
+    hertz = _scaled(value, FREQUENCY_UNITS | {"": unit}, "a frequency", "10970 (MHz) or 10.97 GHz")
+    if hertz < 0:
+        raise ValueError(f"{quote(value)} is negative. Give a positive frequency.")
+    if hertz > MAX_FREQUENCY:
+        raise ValueError(
+            f"{quote(value)} is above the limit of 1000 THz. A bare number is MHz: add the unit."
+        )
+    return round(hertz)
+
+
+def parse_time(value: object, unit: int = SECOND) -> int:
+    """Microseconds, to the nearest whole one. A bare number is seconds."""
+    micros = _scaled(value, TIME_UNITS | {"": unit}, "a time", "2 (seconds), 200 ms or 1.5 min")
+    if not 0 <= micros <= MAX_TIME:
+        raise ValueError(f"{quote(value)} is out of range. Give a time from 0 to 1e9 s.")
+    return round(micros)
+
+
+def parse_share(value: object) -> float:
+    share = _scaled(value, {"": 1, "%": Decimal("0.01")}, "a share", "0.37 or 37%")
+    if not 0 <= share <= 1:
+        raise ValueError(f"{quote(value)} is outside 0..1. Write a share like 0.37 or 37%.")
+    return abs(float(share))
+
+
+def parse_rate(value: object) -> float:
+    """Events per second. A bare number is per second."""
+    per = {f"/{name}": Decimal(SECOND) / micros for name, micros in TIME_UNITS.items()}
+    text = re.sub(r"\s*(/|per\s)\s*", "/", str(value))
+    return _non_negative(_scaled(text, per | {"": Decimal(1)}, "a rate", "0.5 (a second) or 6/min"))
+
+
+def parse_number(value: object) -> float:
+    return _non_negative(_scaled(value, {"": 1, "%": Decimal("0.01")}, "a number", "2.5"))
+
+
+def parse_count(value: object) -> int:
+    number = _scaled(value, {"": 1}, "a whole number", "100")
+    if number != number.to_integral_value() or not 0 <= number < 2**64:
+        raise ValueError(f"{quote(value)} will not do. Give a whole number, 0 or more.")
+    return int(number)
+
+
+def _non_negative(number: Decimal) -> float:
+    if not 0 <= number <= 10**12:
+        raise ValueError(f"{number} is out of range. Give a number from 0 to 1e12.")
+    return abs(float(number))
+
+
+def millions(value: int) -> int | float:
+    """Hz as MHz, or microseconds as seconds, in a form that reads back exactly."""
+    return value // 10**6 if value % 10**6 == 0 else value / 10**6
+
+
+def format_frequency(hertz: float) -> str:
+    for name, size in (("GHz", 10**9), ("MHz", 10**6), ("kHz", 10**3)):
+        if hertz >= size:
+            return f"{hertz / size:.6g} {name}"
+    return f"{hertz:.6g} Hz"
+
+
+def format_seconds(seconds: float) -> str:
+    if 0 < seconds < 0.9995:
+        return f"{seconds * 1000:.3g} ms"
+    return f"{seconds:.3g} s" if seconds < 100 else f"{seconds:.0f} s"

@@ -1,0 +1,1 @@
+"""Scenario files: reading, checking, writing, and unfolding one into what happens in a run."""

@@ -1,0 +1,147 @@
+"""The kinds of value that a scenario holds: how each is read, written and shown to editors."""
+
+import math
+import re
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    PlainSerializer,
+    PlainValidator,
+    WithJsonSchema,
+    model_validator,
+)
+
+from twin.errors import quote, suggest
+from twin.model import units
+from twin.model.band import Band, Span
+from twin.scenario.origin import Problem
+from twin.scenario.yaml_reader import Unquoted
+
+_Number = TypeVar("_Number", int, float)
+
+
+class Section(BaseModel):
+    """A mapping in a scenario file. A key with no value counts as left out."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if isinstance(data, cls):
+            return data
+        keys = [field.alias or name for name, field in cls.model_fields.items()]
+        if not isinstance(data, dict):
+            raise ValueError(f"found {quote(data)}. Give a mapping with keys: {', '.join(keys)}.")
+        for key in data:
+            if key not in keys:
+                raise Problem(f"unknown key. {suggest(str(key), keys)}", key)
+        return {key: value for key, value in data.items() if value is not None}
+
+
+def positive(parse: Callable[[object], _Number]) -> Callable[[object], _Number]:
+    def parse_positive(value: object) -> _Number:
+        number = parse(value)
+        if number <= 0:
+            raise ValueError(f"{quote(value)} comes to zero. Give a value above 0.")
+        return number
+
+    return parse_positive
+
+
+def _pair(value: Any, parse: Callable[[object], _Number], form: str) -> tuple[_Number, _Number]:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise ValueError(f"found {quote(value)}. Give two values: {form}.")
+    return parse(value[0]), parse(value[1])
+
+
+def _interval(parse: Callable[[object], int], form: str) -> Callable[[Any], Span]:
+    def parse_interval(value: Any) -> Span:
+        low, high = _pair(value, parse, form)
+        if low >= high:
+            fault = "reversed" if low > high else "empty"
+            raise ValueError(f"[{value[0]}, {value[1]}] is {fault}. Give {form}, smaller first.")
+        return low, high
+
+    return parse_interval
+
+
+def _range(parse: Callable[[object], _Number]) -> Callable[[Any], tuple[_Number, _Number]]:
+    def parse_range(value: Any) -> tuple[_Number, _Number]:
+        both = value if isinstance(value, list | tuple) else [value, value]
+        low, high = _pair(both, parse, "[least, most]")
+        if low > high:
+            raise ValueError(f"[{both[0]}, {both[1]}] is reversed. Give [least, most].")
+        return low, high
+
+    return parse_range
+
+
+def _band(value: Any) -> Band:
+    # No receiver tunes to 0 Hz, so "from 0" means from the first positive frequency.
+    return Band(*_interval(lambda edge: max(1, units.parse_frequency(edge)), "[low, high]")(value))
+
+
+def _name(value: object) -> str:
+    if isinstance(value, list | dict) or not str(value).strip():
+        raise ValueError(f"found {quote(value)}. Give a name, in quotes if it has brackets.")
+    if len(str(value)) > 200:
+        raise ValueError("the name is longer than the limit of 200 characters. Shorten it.")
+    return str(value)
+
+
+def option_value(value: Any) -> Any:
+    """A scheduler option as JSON would hold it: unquoted numbers and booleans get their type."""
+    if isinstance(value, dict):
+        return {str(key): option_value(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [option_value(item) for item in value]
+    if isinstance(value, Unquoted):
+        if value.lower() in ("true", "false"):
+            return value.lower() == "true"
+        if re.fullmatch(r"[-+]?(0|[1-9]\d{0,30})", value):
+            return int(value)
+        if re.fullmatch(r"[-+]?((0|[1-9]\d*)(\.\d*)?|\.\d+)([eE][-+]?\d+)?", value):
+            return float(value) if math.isfinite(float(value)) else str(value)
+        return str(value)
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)
+    if value is None or isinstance(value, str | int | float):
+        return value
+    raise ValueError(f"{quote(value)} is not plain data. Give a number, text, a list or a mapping.")
+
+
+_ONE: dict[str, Any] = {"type": ["number", "string"]}
+_TWO = {"type": "array", "items": _ONE, "minItems": 2, "maxItems": 2}
+_SCALAR = WithJsonSchema(_ONE)
+_PAIR = WithJsonSchema(_TWO)
+_SCALAR_OR_PAIR = WithJsonSchema({"anyOf": [_ONE, _TWO]})
+_MILLIONS = PlainSerializer(units.millions)
+_BOTH_MILLIONS = PlainSerializer(lambda pair: [units.millions(value) for value in pair])
+_LOWER = BeforeValidator(lambda word: word.strip().lower() if isinstance(word, str) else word)
+_width = positive(units.parse_frequency)
+
+Name = Annotated[str, PlainValidator(_name), _SCALAR]
+Count = Annotated[int, PlainValidator(units.parse_count), _SCALAR]
+PositiveCount = Annotated[int, PlainValidator(positive(units.parse_count)), _SCALAR]
+Number = Annotated[float, PlainValidator(units.parse_number), _SCALAR]
+PositiveNumber = Annotated[float, PlainValidator(positive(units.parse_number)), _SCALAR]
+Share = Annotated[float, PlainValidator(units.parse_share), _SCALAR]
+Rate = Annotated[float, PlainValidator(units.parse_rate), _SCALAR]
+Width = Annotated[int, PlainValidator(_width), _MILLIONS, _SCALAR]
+Time = Annotated[int, PlainValidator(units.parse_time), _MILLIONS, _SCALAR]
+Duration = Annotated[int, PlainValidator(positive(units.parse_time)), _MILLIONS, _SCALAR]
+BandField = Annotated[Band, PlainValidator(_band), _BOTH_MILLIONS, _PAIR]
+TimeSpan = Annotated[
+    Span, PlainValidator(_interval(units.parse_time, "[from, until]")), _BOTH_MILLIONS, _PAIR
+]
+Widths = Annotated[Span, PlainValidator(_range(_width)), _BOTH_MILLIONS, _SCALAR_OR_PAIR]
+Shares = Annotated[tuple[float, float], PlainValidator(_range(units.parse_share)), _SCALAR_OR_PAIR]
+Counts = Annotated[Span, PlainValidator(_range(positive(units.parse_count))), _SCALAR_OR_PAIR]
+OptionValue = Annotated[Any, PlainValidator(option_value), WithJsonSchema({})]
+OnMiss = Annotated[Literal["repeat", "idle"], _LOWER]
+Discovery = Annotated[Literal["told", "survey"], _LOWER]

@@ -1,0 +1,96 @@
+"""The paper's random instances."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import count, pairwise
+
+from twin.model.band import MHZ, Band
+from twin.model.randomness import Stream
+from twin.model.shapes import heard_width
+from twin.model.system import System
+from twin.scenario.origin import Problem
+from twin.scenario.sections import EmitterSpec, GenerateSpec, SurveySpec, TrackSpec
+
+_GOAL_DRAWS = 500_000  # Single goals drawn before a load is declared out of reach.
+
+
+def track_load(system: System) -> float:
+    """The utilization (μ) that a track with goal 1 causes if it shares no configuration."""
+    return 1 / system.receivers_per_node
+
+
+def survey_load(system: System, band: Band) -> float:
+    """The utilization (μ) of a survey with goal 1, heard through the widest shape."""
+    return math.ceil(band.width / heard_width(system.widest_shapes()[0])) / system.receivers
+
+
+def generate_tasks(
+    spec: GenerateSpec, system: System, seed: int, taken: set[str]
+) -> tuple[list[TrackSpec], list[SurveySpec]]:
+    """Bands and goals have separate streams, so one seed gives the same bands at every load."""
+    low, high = -(-spec.band.low // MHZ), spec.band.high // MHZ
+    if high - low < max(1, spec.surveys):
+        raise Problem("has fewer whole MHz than the tasks need. Widen it.", "band")
+
+    stream = Stream(seed, "generate", "emitters")
+    emitters = [
+        tuple(_emitter(stream, low, high) for _ in range(stream.integer(1, 3)))
+        for _ in range(spec.tracks)
+    ]
+    bands = _partition(Stream(seed, "generate", "surveys"), low, high, spec.surveys)
+    track_goals = _goals(
+        Stream(seed, "generate", "track goals"),
+        [track_load(system)] * spec.tracks,
+        spec.utilization * spec.track_share,
+        "tracks",
+    )
+    survey_goals = _goals(
+        Stream(seed, "generate", "survey goals"),
+        [survey_load(system, band) for band in bands],
+        spec.utilization * (1 - spec.track_share),
+        "surveys",
+    )
+    tracks = [
+        TrackSpec.model_construct(id=name, goal=goal, emitters=own)
+        for goal, own, name in zip(track_goals, emitters, _names("t", taken), strict=False)
+    ]
+    surveys = [
+        SurveySpec.model_construct(id=name, goal=goal, band=band)
+        for goal, band, name in zip(survey_goals, bands, _names("s", taken), strict=False)
+    ]
+    return tracks, surveys
+
+
+def _names(prefix: str, taken: set[str]) -> Iterator[str]:
+    return (name for number in count(1) if (name := f"{prefix}{number}") not in taken)
+
+
+def _emitter(stream: Stream, low: int, high: int) -> EmitterSpec:
+    width = stream.integer(1, min(50, high - low))
+    start = stream.integer(low, high - width)
+    limit = 100 if stream.fraction() < 0.75 else stream.integer(max(width, 10), 100)
+    band = Band(start * MHZ, (start + width) * MHZ)
+    return EmitterSpec.model_construct(band=band, max_bandwidth=limit * MHZ)
+
+
+def _partition(stream: Stream, low: int, high: int, parts: int) -> list[Band]:
+    edges = {low, high} if parts else set()
+    while 0 < len(edges) <= parts:
+        edges.add(stream.integer(low + 1, high - 1))
+    return [Band(left * MHZ, right * MHZ) for left, right in pairwise(sorted(edges))]
+
+
+def _goals(stream: Stream, loads: Sequence[float], utilization: float, noun: str) -> list[float]:
+    """Uniform draws scaled to the utilization, drawn again until none is above 1."""
+    if not loads:
+        return []
+    for _ in range(_GOAL_DRAWS // len(loads) if utilization <= sum(loads) else 0):
+        draws = [1 - stream.fraction() for _ in loads]
+        scale = utilization / sum(draw * load for draw, load in zip(draws, loads, strict=True))
+        if max(draws) * scale <= 1:
+            return [round(draw * scale, 12) for draw in draws]
+    raise Problem(
+        f"is too high for {len(loads)} {noun}: a goal would pass 1. "
+        "Lower it, change the track share, or add tasks or band.",
+        "utilization",
+    )

@@ -1,0 +1,32 @@
+"""Where each value of a scenario came from, so that an error can point at it."""
+
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+KeyPath: TypeAlias = tuple[str | int, ...]
+
+
+@dataclass(frozen=True)
+class Origin:
+    file: str = "scenario"
+    lines: dict[KeyPath, int] = field(default_factory=dict, repr=False)
+    overrides: dict[KeyPath, str] = field(default_factory=dict)
+
+    def place(self, path: KeyPath) -> str:
+        """`file:line: key`, or the flag that set the value."""
+        parents = [path[:length] for length in range(len(path), -1, -1)]
+        for parent in parents:
+            if parent in self.overrides:
+                return self.overrides[parent]
+        line = next((self.lines[parent] for parent in parents if parent in self.lines), None)
+        where = self.file if line is None else f"{self.file}:{line}"
+        key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in path)
+        return f"{where}: {key.lstrip('.')[:200]}" if key else where
+
+
+class Problem(ValueError):
+    """Raised while checking a section, to blame a key or item inside it."""
+
+    def __init__(self, message: str, *path: str | int) -> None:
+        super().__init__(message)
+        self.path = path

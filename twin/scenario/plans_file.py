@@ -1,0 +1,33 @@
+"""Reads `plans.jsonl`: one plan on each line."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+from twin.errors import InputError
+from twin.model.plan import IllegalPlan, Plan, legal_plan
+from twin.model.system import System
+from twin.scenario import limits
+from twin.scenario.text import open_text
+
+_FORM = 'Put one plan on each line, like {"plan": 0, "steps": [...]}.'
+
+
+def read_plans(path: Path, system: System) -> Iterator[tuple[object, Plan]]:
+    """Streams the plans, each with the number that its line claims, if any."""
+    with open_text(path) as stream:
+        lines = iter(lambda: stream.readline(limits.PLAN_LINE_CHARACTERS), "")
+        for number, line in enumerate(lines, 1):
+            if not line.strip("\ufeff\x1a \t\n"):
+                continue
+            try:
+                record = json.loads(line.lstrip("\ufeff"))
+            except (ValueError, RecursionError) as error:
+                cause = getattr(error, "msg", "too large or too deeply nested")
+                raise InputError(f"{path}:{number}: not JSON ({cause}). {_FORM}") from None
+            if not isinstance(record, dict) or "steps" not in record:
+                raise InputError(f"{path}:{number}: steps: is missing. {_FORM}")
+            try:
+                yield record.get("plan"), legal_plan(record["steps"], system)
+            except IllegalPlan as error:
+                raise InputError(f"{path}:{number}: {error}") from None

@@ -1,0 +1,189 @@
+"""The sections of a scenario file. Once read, frequencies are Hz and times are microseconds."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
+
+from twin.model.band import MHZ, SECOND, Band
+from twin.model.shapes import Shape, WidthRange
+from twin.model.system import System
+from twin.scenario import fields, limits
+from twin.scenario.fields import Section
+from twin.scenario.origin import Problem
+from twin.scenario.patterns import FOREVER, OnAir, TimeOrRandom
+
+
+class WidthsSpec(Section):
+    """One band, of any width from `min` to `max` in increments of `step`."""
+
+    min: fields.Width
+    max: fields.Width
+    step: fields.Width = MHZ
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.min > self.max:
+            raise Problem("is below min. Swap the two.", "max")
+        return self
+
+
+def _band_gap_band(shape: Shape) -> Shape:
+    if len(shape) % 2 == 0 or len(shape) > limits.SHAPE_WIDTHS:
+        raise ValueError(
+            f"has {len(shape)} widths. Give an odd number, at most {limits.SHAPE_WIDTHS}: "
+            "band, gap, band."
+        )
+    return shape
+
+
+ShapeSpec = Annotated[
+    Annotated[WidthsSpec, Tag("<range>")]
+    | Annotated[tuple[fields.Width, ...], AfterValidator(_band_gap_band), Tag("<fixed>")],
+    Discriminator(lambda value: "<range>" if isinstance(value, dict | Section) else "<fixed>"),
+]
+
+
+class SystemSpec(Section):
+    """The hardware. The defaults are the paper's."""
+
+    nodes: fields.PositiveCount = 4
+    receivers_per_node: fields.PositiveCount = 2
+    steps_per_plan: fields.PositiveCount = 10
+    plan_duration: fields.Duration = 2 * SECOND
+    shapes: tuple[ShapeSpec, ...] = (WidthsSpec(min=10, max=100), (100 * MHZ,) * 3)
+    tuning_range: fields.BandField | None = None
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        if not 0 < len(self.shapes) <= limits.SHAPES:
+            raise Problem(f"has {len(self.shapes)} entries. Give 1 to {limits.SHAPES}.", "shapes")
+        if self.nodes * self.receivers_per_node * self.steps_per_plan > limits.PLAN_CELLS:
+            raise ValueError(
+                "nodes × receivers_per_node × steps_per_plan is above the limit of "
+                f"{limits.PLAN_CELLS:,}. Reduce one of them."
+            )
+        if not self.build().widest_shapes():
+            raise Problem("is narrower than every shape. Widen it.", "tuning_range")
+        return self
+
+    def build(self) -> System:
+        shapes = tuple(
+            WidthRange(shape.min, shape.max, shape.step) if isinstance(shape, WidthsSpec) else shape
+            for shape in self.shapes
+        )
+        size = (self.nodes, self.receivers_per_node, self.steps_per_plan)
+        return System(*size, self.plan_duration, shapes, self.tuning_range)
+
+
+class SchedulerSpec(Section):
+    """Which registered scheduler plans, and how its time is judged."""
+
+    name: fields.Name = "resourcetune"
+    deadline: fields.Duration | None = None
+    on_miss: fields.OnMiss = "repeat"
+    options: dict[str, fields.OptionValue] = Field(default_factory=dict)
+    slowdown: fields.PositiveNumber = 1.0
+    latency: TimeOrRandom | None = None
+    hang_after: fields.Duration = 10 * SECOND
+    startup_timeout: fields.Duration = 30 * SECOND
+
+    @model_validator(mode="after")
+    def _data_not_code(self) -> Self:
+        if any(mark in self.name for mark in ":/\\"):
+            raise Problem(
+                "a scenario cannot name a module, file or command to run. "
+                "Name a registered scheduler here, and pass your own with --scheduler.",
+                "name",
+            )
+        return self
+
+
+class Transient(Section):
+    """Something that exists from `appear` until `vanish`."""
+
+    appear: fields.Time = 0
+    vanish: fields.Time | None = None
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.vanish is not None and self.vanish <= self.appear:
+            raise Problem("is not after appear. Give a later time, or leave it out.", "vanish")
+        return self
+
+    @property
+    def end(self) -> int:
+        return FOREVER if self.vanish is None else self.vanish
+
+
+class EmitterSpec(Transient):
+    """A transmitter of a track. Without `on_air` it transmits for as long as it exists."""
+
+    band: fields.BandField
+    max_bandwidth: fields.Width | None = None
+    on_air: OnAir | None = None
+
+
+class TaskSpec(Transient):
+    id: fields.Name
+    goal: fields.Share
+    weight: fields.Number = 1.0
+
+
+class TrackSpec(TaskSpec):
+    """A target to be fixed by all nodes together, in a share `goal` of the steps."""
+
+    emitters: tuple[EmitterSpec, ...]
+
+    @model_validator(mode="after")
+    def _transmits(self) -> Self:
+        if not self.emitters:
+            raise Problem("is empty. Add one, like {band: [10970, 10990]}.", "emitters")
+        return self
+
+
+class SurveySpec(TaskSpec):
+    """A band whose every frequency some receiver should hear in a share `goal` of the steps."""
+
+    band: fields.BandField
+
+
+class GenerateSpec(Section):
+    """Random tasks as the paper draws them, for a utilization μ and a track share λ."""
+
+    utilization: fields.PositiveNumber = 2.0
+    track_share: fields.Share = 0.5
+    tracks: fields.Count = 50
+    surveys: fields.Count = 10
+    band: fields.BandField = Band(10_000 * MHZ, 16_000 * MHZ)
+
+
+class ArrivalsSpec(Section):
+    """Tracks that arrive as a Poisson process. Ranges are drawn from uniformly."""
+
+    rate: fields.Rate
+    lifetime: TimeOrRandom
+    band: fields.BandField
+    goal: fields.Shares
+    width: fields.Widths = (MHZ, 50 * MHZ)
+    emitters: fields.Counts = (1, 1)
+    max_bandwidth: fields.Width | None = None
+    weight: fields.Number = 1.0
+    on_air: OnAir | None = None
+
+    @model_validator(mode="after")
+    def _room(self) -> Self:
+        if self.width[0] > self.band.width:
+            raise Problem("is narrower than the emitters. Widen it, or set width.", "band")
+        return self
+
+
+class ExpectSpec(Section):
+    """Limits that `twin check` holds a run to."""
+
+    theta_max: fields.Number | None = None
+    deadline_misses_max: fields.Count | None = None
+
+
+def as_data(section: Section) -> dict[str, Any]:
+    """A section in file form, without the keys that have their default value."""
+    return section.model_dump(mode="json", by_alias=True, exclude_defaults=True)

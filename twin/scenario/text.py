@@ -1,0 +1,73 @@
+"""Users' text files, in whatever encoding their editor chose."""
+
+import codecs
+import gzip
+import io
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, cast
+
+from twin.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LEGACY = "twin.windows-1252"
+
+
+def _as_legacy(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_LEGACY, _as_legacy)
+
+
+def _encoding(head: bytes) -> str:
+    for mark, name in _MARKS:
+        if head.startswith(mark):
+            return name
+    if head.count(0) * 4 > len(head):  # UTF-16 without a mark: every other byte of ASCII is 0.
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return "utf-8"
+
+
+@contextmanager
+def open_text(path: Path, encoding: str | None = None) -> Iterator[IO[str]]:
+    """Streams a file as text, unpacking gzip. Bytes that are not UTF-8 are read as Windows-1252."""
+    try:
+        with path.open("rb") as raw:
+            stream = raw
+            if raw.peek(2).startswith(b"\x1f\x8b"):
+                stream = cast(io.BufferedReader, gzip.GzipFile(fileobj=raw))
+            name = encoding or _encoding(stream.peek(256)[:256])
+            errors = _LEGACY if name.startswith("utf-8") and not encoding else "strict"
+            with io.TextIOWrapper(stream, name, errors) as text:
+                yield text
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file. Check the name and the folder.") from None
+    except IsADirectoryError:
+        raise InputError(f"{path}: is a folder. Name a file in it.") from None
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise InputError(f"{path}: the gzip data is damaged ({error}). Copy it again.") from None
+    except UnicodeError:
+        raise InputError(f"{path}: is not text in a known encoding. Save it as UTF-8.") from None
+    except PermissionError:
+        raise InputError(f"{path}: may not be read. Check its permissions.") from None
+
+
+def read_text(path: Path, limit: int, encoding: str | None = None) -> str:
+    with open_text(path, encoding) as stream:
+        text = stream.read(limit + 1)
+    if len(text) > limit:
+        raise InputError(
+            f"{path}: is larger than the limit of {limit // 2**20} MiB. "
+            "Check that it is the right file, or split it."
+        )
+    return text.lstrip("\ufeff").rstrip("\x1a")  # Old Windows tools end a file with Ctrl-Z.

@@ -1,0 +1,62 @@
+"""Things that are legal in a scenario but probably not meant."""
+
+from collections.abc import Iterator
+
+from twin.errors import quote
+from twin.model.placement import configuration_for
+from twin.model.units import format_frequency
+from twin.scenario.schema import place_of
+from twin.scenario.script import Script
+from twin.scenario.sections import TrackSpec
+
+_COUNTS = "Its whole goal counts in Θ."
+
+
+def find_warnings(script: Script) -> Iterator[str]:
+    scenario, reach = script.scenario, script.system.reach
+    for index, track in enumerate(scenario.tracks):
+        if problem := _track_problem(script, track):
+            yield f"{place_of(scenario, 'tracks', index)}: track {quote(track.id)} {problem}"
+    arrivals = script.tracks[len(scenario.tracks) :]
+    if hopeless := sum(not _observable(script, track) for track in arrivals):
+        yield (
+            f"{place_of(scenario, 'arrivals')}: no shape can observe {hopeless} of the "
+            f"{len(arrivals)} arrivals. Check width, max_bandwidth and band."
+        )
+    for index, survey in enumerate(scenario.surveys):
+        place = f"{place_of(scenario, 'surveys', index)}: survey {quote(survey.id)}"
+        inside = min(survey.band.high, reach.high) - max(survey.band.low, reach.low)
+        if not script.active_steps(survey):
+            yield f"{place} appears after the run has ended. Raise plans."
+        elif (outside := survey.band.width - max(0, inside)) > 0:
+            yield (
+                f"{place} has {format_frequency(outside)} outside the tuning range, which no "
+                "receiver can observe. It counts in Θ."
+            )
+    if scenario.discovery == "survey" and not scenario.surveys:
+        yield (
+            f"{place_of(scenario, 'discovery')}: tracks must be heard before they are known, but "
+            "no survey asks anyone to listen. Add a survey."
+        )
+
+
+def _observable(script: Script, track: TrackSpec) -> list[int]:
+    return [
+        index
+        for index, emitter in enumerate(track.emitters)
+        if configuration_for(script.system, emitter.band, emitter.max_bandwidth)
+    ]
+
+
+def _track_problem(script: Script, track: TrackSpec) -> str | None:
+    if not script.active_steps(track):
+        return "appears after the run has ended. Raise plans."
+    observable = _observable(script, track)
+    if not observable:
+        return (
+            "cannot be observed: no shape holds one of its emitters within max_bandwidth and "
+            f"the tuning range. {_COUNTS}"
+        )
+    if not any(next(script.on_air_steps(track, index), None) for index in observable):
+        return f"cannot be observed: it is never on air during the run. {_COUNTS}"
+    return None

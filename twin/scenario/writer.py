@@ -1,0 +1,81 @@
+"""From a scenario to a file that a person can read and edit."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import yaml
+
+from twin.scenario.fields import option_value
+from twin.scenario.schema import VERSION, Scenario
+from twin.scenario.sections import as_data
+from twin.scenario.yaml_reader import Unquoted
+
+_KEY_ORDER = ("id", "goal", "weight", "band", "max_bandwidth", "appear", "vanish")
+
+
+class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+    def represent_text(self, text: str) -> Any:
+        looks_typed = not isinstance(option_value(Unquoted(text)), str)
+        return self.represent_scalar("tag:yaml.org,2002:str", text, "'" if looks_typed else None)
+
+
+_Dumper.add_representer(str, _Dumper.represent_text)
+
+
+def dumps(
+    scenario: Scenario, heading: Iterable[str] = (), notes: Mapping[str, str] | None = None
+) -> str:
+    """YAML that reads back as the same scenario. `notes` are comments on top-level keys."""
+    written = as_data(scenario)
+    full = scenario.model_dump(mode="json", exclude_none=True, include={"system", "scheduler"})
+    scheduler = {"name": scenario.scheduler.name} | written.get("scheduler", {})
+    data = {"version": VERSION, "name": scenario.name, "seed": scenario.seed}
+    data |= {"plans": scenario.plans, "system": full["system"], "scheduler": scheduler}
+    data |= {key: value for key, value in written.items() if key not in data}
+
+    lines = [*map(_comment, heading), "# A bare frequency is MHz and a bare time is seconds."]
+    for key, value in data.items():
+        if isinstance(value, dict | list):
+            lines.append("")
+        if notes and key in notes:
+            lines.append(_comment(notes[key]))
+        if key in ("tracks", "surveys"):
+            lines.append(f"{key}:")
+            lines += [line for task in value for line in _task(task)]
+        elif isinstance(value, dict | list):
+            lines.append(_yaml({key: value}, flow=None))
+        else:
+            lines.append(_yaml({key: value}, flow=False))
+    return "\n".join(lines) + "\n"
+
+
+def _task(task: dict[str, Any]) -> list[str]:
+    emitters = task.pop("emitters", None)
+    if emitters is None:
+        return [f"  - {_yaml(_in_order(task), flow=True)}"]
+    first, *rest = (_yaml({key: value}, flow=True)[1:-1] for key, value in _in_order(task).items())
+    lines = [f"  - {first}", *(f"    {line}" for line in rest), "    emitters:"]
+    return lines + [f"      - {_yaml(_in_order(emitter), flow=True)}" for emitter in emitters]
+
+
+def _in_order(section: dict[str, Any]) -> dict[str, Any]:
+    return {key: section[key] for key in _KEY_ORDER if key in section} | section
+
+
+def _yaml(data: Any, flow: bool | None) -> str:
+    text = yaml.dump(
+        data,
+        Dumper=_Dumper,
+        default_flow_style=flow,
+        sort_keys=False,
+        allow_unicode=True,
+        width=10**9,
+    )
+    return str(text).rstrip("\n")
+
+
+def _comment(text: str) -> str:
+    return ("# " + "".join(char if char.isprintable() else " " for char in text)).rstrip()

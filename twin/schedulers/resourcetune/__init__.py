@@ -1,0 +1,5 @@
+"""ResourceTune, from Pikman, Šůcha, Suja, Kulmon and Hanzálek."""
+
+from twin.schedulers.resourcetune.scheduler import ResourceTune
+
+__all__ = ["ResourceTune"]

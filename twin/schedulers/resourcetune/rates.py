@@ -1,0 +1,160 @@
+"""The LP that gives each configuration its goal insertion rate (IR).
+
+    minimise Σ weight · IR   subject to   Σ IR of the configurations that observe a row ≥ its CR
+
+It is the paper's LP in a form that GLOP solves quickly and can keep warm:
+
+- Each row's sum is a variable, its *level*, with CR as lower bound. Along a survey, a level is
+  its left neighbour's plus the configurations that start there, minus those that have ended. A
+  configuration then has a coefficient at each of its edges, not one in every sub-survey.
+- The LP has very many optima, and simplex wanders among them. Raising each weight by a fixed
+  amount below 0.0001 settles on one.
+- When tasks change, only the rows and columns that differ are edited.
+"""
+
+import zlib
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from twin.schedulers.common import glop
+from twin.schedulers.common.subtasks import Floats, Insertion, Subtasks
+from twin.schedulers.resourcetune.configurations import Observed
+
+_TIE_BREAK = 1e-4
+
+_Entries = tuple[tuple[int, int], ...]  # (constraint, coefficient)
+
+
+@dataclass(frozen=True)
+class _Column:
+    variable: Any
+    index: int
+
+
+class InsertionRates:
+    def __init__(self, nodes: int) -> None:
+        self._nodes = nodes
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        self._solver = glop.new_solver()
+        self._constraints: list[Any] = []
+        self._levels: list[Any] = []
+        self._chains: dict[str, range] = {}  # task → its constraints
+        self._spare_chains: defaultdict[int, list[range]] = defaultdict(list)
+        self._columns: dict[tuple[bool, _Entries], _Column] = {}
+        self._spare_columns: list[_Column] = []
+
+    def update(self, subtasks: Subtasks, configurations: Mapping[Observed, Insertion]) -> None:
+        """Makes the LP that of these tasks and configurations."""
+        self._problem = subtasks, configurations
+        if len(self._constraints) > 2 * subtasks.size + 100:
+            self._start_afresh()
+        constraint_of = self._update_rows(subtasks)
+        firsts = sorted(rows.start for rows in subtasks.sub_surveys.rows.values())
+        firsts.append(subtasks.first_track)
+        wanted = {
+            (insertion.fix, _entries(observed, constraint_of, firsts)): insertion
+            for observed, insertion in configurations.items()
+        }
+        self._update_columns(wanted)
+        self._insertions = list(wanted.values())
+        self._indices = np.array([self._columns[key].index for key in wanted], int)
+
+        # A row that nothing observes would make the LP infeasible, so it demands nothing.
+        observable = np.zeros(subtasks.size, bool)
+        for observed in configurations:
+            for start, stop in observed.sub_surveys:
+                observable[start:stop] = True
+        observable[[row for observed in configurations for row in observed.tracks]] = True
+        self._observable = observable
+        self._set_demands = [self._levels[index].SetLb for index in constraint_of]
+
+    def solve(self, current_rates: Floats) -> dict[Insertion, float]:
+        """The configurations with a positive rate."""
+        if not self._insertions:
+            return {}
+        demands = (np.maximum(current_rates, 0) * self._observable).tolist()
+        try:
+            response = self._solve(demands, glop.WARM_DUAL)
+        except glop.SolveFailed:  # A warm basis can go bad numerically.
+            self._start_afresh()
+            self.update(*self._problem)
+            response = self._solve(demands, "")
+        rates = np.array(response.variable_value)[self._indices]
+        used = np.flatnonzero(rates > 0)
+        return {self._insertions[i]: r for i, r in zip(used, rates[used].tolist(), strict=True)}
+
+    def _solve(self, demands: list[float], parameters: str) -> Any:
+        for set_demand, demand in zip(self._set_demands, demands, strict=True):
+            set_demand(demand)
+        return glop.solve(self._solver, parameters)
+
+    def _update_rows(self, subtasks: Subtasks) -> list[int]:
+        """Returns the constraint that stands for each row."""
+        lengths = {name: rows.stop - rows.start for name, rows in subtasks.rows.items()}
+        for name, chain in list(self._chains.items()):
+            if lengths.get(name) != len(chain):
+                self._spare_chains[len(chain)].append(self._chains.pop(name))
+                for index in chain:
+                    self._levels[index].SetLb(0)
+        constraint_of = [0] * subtasks.size
+        for name, length in lengths.items():
+            if name not in self._chains:
+                spare = self._spare_chains[length]
+                self._chains[name] = spare.pop() if spare else self._new_chain(length)
+            constraint_of[subtasks.rows[name]] = self._chains[name]
+        return constraint_of
+
+    def _new_chain(self, length: int) -> range:
+        for position in range(length):
+            constraint = self._solver.Constraint(0, 0)
+            if position:
+                constraint.SetCoefficient(self._levels[-1], 1)
+            self._levels.append(self._solver.NumVar(0, glop.INFINITY, ""))
+            constraint.SetCoefficient(self._levels[-1], -1)
+            self._constraints.append(constraint)
+        return range(len(self._constraints) - length, len(self._constraints))
+
+    def _update_columns(self, wanted: Mapping[tuple[bool, _Entries], Insertion]) -> None:
+        retired = []
+        for key in [key for key in self._columns if key not in wanted]:
+            column = self._columns.pop(key)
+            column.variable.SetUb(0)
+            for index, _ in key[1]:
+                self._constraints[index].SetCoefficient(column.variable, 0)
+            retired.append(column)
+        objective = self._solver.Objective()
+        for key, insertion in wanted.items():
+            if key not in self._columns:
+                column = self._columns[key] = self._blank_column()
+                for index, coefficient in key[1]:
+                    self._constraints[index].SetCoefficient(column.variable, coefficient)
+                weight = self._nodes if insertion.fix else 1
+                noise = zlib.crc32(insertion.configuration[0].low.to_bytes(8)) / 2**32
+                objective.SetCoefficient(column.variable, weight + _TIE_BREAK * noise)
+        self._spare_columns += retired  # Only now: they may still be in the warm basis.
+
+    def _blank_column(self) -> _Column:
+        if self._spare_columns:
+            self._spare_columns[-1].variable.SetUb(glop.INFINITY)
+            return self._spare_columns.pop()
+        variable = self._solver.NumVar(0, glop.INFINITY, "")
+        return _Column(variable, variable.index())
+
+
+def _entries(observed: Observed, constraint_of: list[int], firsts: list[int]) -> _Entries:
+    """+1 where a run starts or enters another survey, −1 where it ends inside one."""
+    entries = [(constraint_of[row], 1) for row in observed.tracks]
+    for start, stop in observed.sub_surveys:
+        entries.append((constraint_of[start], 1))
+        following = bisect_left(firsts, stop)
+        entries += [(constraint_of[r], 1) for r in firsts[bisect_right(firsts, start) : following]]
+        if firsts[following] != stop:
+            entries.append((constraint_of[stop], -1))
+    return tuple(sorted(entries))

@@ -1,0 +1,1 @@
+"""How a scheduler is found, asked for plans, and held to its deadline."""

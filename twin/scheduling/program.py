@@ -1,0 +1,130 @@
+"""A running program that exchanges lines, and that can never block or outlive its caller."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from queue import Empty, SimpleQueue
+from threading import Semaphore, Thread
+from typing import IO, NamedTuple
+
+import psutil
+
+from twin.scheduling import guard
+
+_LONGEST_LINE = 32 * 2**20
+_WAKE_SECONDS = 0.05
+
+
+class Line(NamedTuple):
+    text: bytes  # empty once the program has closed its output
+    at: float  # on the clock of time.perf_counter
+
+
+class Program:
+    """Each pipe has a thread, so a program that floods one or ignores one stalls only that."""
+
+    def __init__(self, command: Sequence[str], on_output: Callable[[str], None]) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", guard.__file__, str(os.getpid()), *command],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            start_new_session=True,  # Ctrl-C is for the twin, which then stops the program.
+            env={"PYTHONHASHSEED": "0", **os.environ},  # Sets iterate alike in every run.
+        )
+        self._guard = psutil.Process(self._process.pid)
+        self._on_output = on_output
+        self._outbox: SimpleQueue[bytes] = SimpleQueue()
+        self._inbox: SimpleQueue[Line] = SimpleQueue()
+        self._room = Semaphore(2)
+        self._stopped = False
+        self._last_words: deque[str] = deque(maxlen=30)
+        self._threads = [
+            Thread(target=work, args=(pipe,), daemon=True)
+            for work, pipe in (
+                (self._write, self._process.stdin),
+                (self._read, self._process.stdout),
+                (self._read_errors, self._process.stderr),
+            )
+        ]
+        for thread in self._threads:
+            thread.start()
+
+    def send(self, line: bytes) -> None:
+        self._outbox.put(line)
+
+    def receive(self, until: float, on_wake: Callable[[], None]) -> Line | None:
+        """The next line, or None if it did not come by `until`. `on_wake` may raise to stop."""
+        while True:
+            left = until - time.perf_counter()
+            try:
+                line = self._inbox.get(timeout=min(max(left, 0), _WAKE_SECONDS))
+            except Empty:
+                if left <= 0:
+                    return None
+                on_wake()
+            else:
+                self._room.release()
+                return line if line.at <= until else None
+
+    def cause_of_death(self) -> str:
+        """Waits briefly for a program that has closed its output, and says how it ended."""
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(2)
+        code = self._process.returncode
+        self.kill()
+        ending = "it closed its output" if code is None else f"it exited with code {code}"
+        return "\n".join([ending, *self._last_words])
+
+    def finish(self) -> None:
+        """Closes the program's input and gives it a moment to save its own files."""
+        self._outbox.put(b"")
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(1)
+        self.kill()
+
+    def kill(self) -> None:
+        if self._stopped:
+            return
+        self._stopped = True
+        with contextlib.suppress(psutil.Error):
+            self._guard.suspend()  # It must stay, to adopt orphans, but not report our kill.
+        guard.kill_descendants(self._guard)
+        if sys.platform != "win32":
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.kill()
+        self._process.wait()
+        self._outbox.put(b"")
+        self._room.release()
+        for thread in self._threads:
+            thread.join(1)
+
+    def _write(self, pipe: IO[bytes]) -> None:
+        with contextlib.suppress(OSError), pipe:
+            while line := self._outbox.get():
+                pipe.write(line)
+                pipe.flush()
+
+    def _read(self, pipe: IO[bytes]) -> None:
+        with pipe:
+            while self._room.acquire() and not self._stopped:
+                text = pipe.readline(_LONGEST_LINE)
+                if text.isspace():
+                    self._room.release()
+                    continue
+                self._inbox.put(Line(text, time.perf_counter()))
+                if not text:
+                    return
+
+    def _read_errors(self, pipe: IO[bytes]) -> None:
+        with pipe:
+            while line := pipe.readline(2000):
+                text = line.decode(errors="replace").rstrip()
+                self._last_words.append(text)
+                self._on_output(text)

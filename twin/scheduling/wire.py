@@ -1,0 +1,84 @@
+"""Requests and plans as lines of JSON, for Python schedulers and other programs alike."""
+
+import json
+from typing import Any
+
+from twin.model.band import SECOND, Band
+from twin.model.plan import Plan
+from twin.model.shapes import WidthRange
+from twin.model.system import System
+from twin.model.tasks import Emitter, Survey, Track
+from twin.scheduling.protocol import History, Request, SurveyHistory, TrackHistory
+
+VERSION = 1
+
+
+def encode(message: Any) -> bytes:
+    return json.dumps(message, separators=(",", ":"), default=_plain).encode() + b"\n"
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):  # NumPy's numbers and arrays
+        return value.tolist()
+    if hasattr(value, "__dataclass_fields__"):
+        return vars(value)
+    raise TypeError(f"a plan holds only lists, whole numbers and None, not {type(value).__name__}")
+
+
+def encode_request(request: Request) -> bytes:
+    system = dict(vars(request.system))
+    system["plan_duration"] = system.pop("plan_duration_us") / SECOND
+    return encode({"version": VERSION, **vars(request), "system": system})
+
+
+def decode_request(line: bytes) -> Request:
+    data = json.loads(line)
+    history = data["history"]
+    return Request(
+        plan=data["plan"],
+        system=_system(data["system"]),
+        tracks=tuple(map(_track, data["tracks"])),
+        surveys=tuple(
+            Survey(s["id"], s["goal"], Band(*s["band"]), s["weight"]) for s in data["surveys"]
+        ),
+        working=tuple(map(tuple, data["working"])),
+        in_flight=_plan(data["in_flight"]),
+        history=History(
+            tracks={
+                name: TrackHistory(h["steps"], h["observed"], (*h["listened"],), (*h["heard"],))
+                for name, h in history["tracks"].items()
+            },
+            surveys={
+                name: SurveyHistory(h["steps"], tuple(h["edges"]), tuple(h["observed"]))
+                for name, h in history["surveys"].items()
+            },
+            last_plan=_plan(history["last_plan"]),
+        ),
+        deadline=data["deadline"],
+        seed=data["seed"],
+    )
+
+
+def _system(data: dict[str, Any]) -> System:
+    return System(
+        data["nodes"],
+        data["receivers_per_node"],
+        data["steps_per_plan"],
+        round(data["plan_duration"] * SECOND),
+        tuple(WidthRange(**s) if isinstance(s, dict) else tuple(s) for s in data["shapes"]),
+        data["tuning_range"] and Band(*data["tuning_range"]),
+    )
+
+
+def _track(data: dict[str, Any]) -> Track:
+    emitters = tuple(Emitter(Band(*e["band"]), e["max_bandwidth"]) for e in data["emitters"])
+    return Track(data["id"], data["goal"], emitters, data["weight"])
+
+
+def _plan(steps: Any) -> Plan | None:
+    if steps is None:
+        return None
+    return tuple(
+        tuple(tuple(cell and tuple(map(Band._make, cell)) for cell in node) for node in step)
+        for step in steps
+    )

@@ -1,0 +1,120 @@
+"""The program that serves a Python scheduler over the line protocol.
+
+Its one argument is JSON: the scheduler's `name` and its `options`. With no options at all
+(null), it only describes the scheduler.
+"""
+
+import gc
+import inspect
+import json
+import os
+import sys
+import sysconfig
+import traceback
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from twin.errors import InputError
+from twin.scheduling import options, registry, wire
+
+_EXTRAS = {"pymoo": "genetic"}
+
+
+def main() -> None:
+    requests, replies = _private_channel()
+
+    def send(line: bytes) -> None:
+        sys.stdout.flush()
+        replies.write(line)
+        replies.flush()
+
+    try:
+        scheduler, description = _start(**json.loads(sys.argv[1]))
+    except options.OptionError as error:
+        return send(wire.encode({"error": str(error), "option": error.option}))
+    except InputError as error:
+        return send(wire.encode({"error": str(error)}))
+    except Exception as error:
+        return send(wire.encode({"error": _startup_failure(error)}))
+    gc.freeze()  # What was imported stays, so the collector need not walk it against the clock.
+    send(wire.encode({"ready": True, **description}))
+    for line in requests:
+        try:
+            plan = scheduler.plan(wire.decode_request(line))
+            reply = wire.encode(plan if isinstance(plan, dict) else {"steps": plan})
+        except Exception as error:
+            reply = wire.encode({"error": _traceback(error)})
+        send(reply)
+    return None
+
+
+def _private_channel() -> tuple[BinaryIO, BinaryIO]:
+    """Moves the protocol off the standard streams, where even native code may print."""
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    sys.stdout = sys.stderr
+    return requests, replies
+
+
+def _start(name: str, given: dict[str, Any] | None) -> tuple[Any, dict[str, Any]]:
+    found = registry.import_scheduler(name)
+    is_instance = hasattr(found, "plan") and not inspect.isclass(found)
+    factory = (lambda: found) if is_instance else found
+    if not callable(factory) or (inspect.isclass(found) and not hasattr(found, "plan")):
+        raise InputError("it has no plan method. Give it one: def plan(self, request).")
+    scheduler = None
+    if given is not None:
+        scheduler = factory(**options.checked(factory, given))
+        if not callable(getattr(scheduler, "plan", None)):
+            raise InputError("it has no plan method. Give it one: def plan(self, request).")
+    return scheduler, {
+        "summary": " ".join((inspect.getdoc(found) or "").split("\n\n")[0].split()),
+        "options": options.describe(factory),
+        "fingerprint": _fingerprint(registry.locate(name).rpartition(":")[0]),
+    }
+
+
+def _fingerprint(source: str) -> str:
+    """Covers the scheduler's package, and whatever else it imported that is not a library."""
+    libraries = tuple(sysconfig.get_path(key) for key in ("stdlib", "purelib", "platlib"))
+    package = None if source.endswith(".py") else source.partition(".")[0]
+    files = []
+    for name, module in list(sys.modules.items()):
+        file = getattr(module, "__dict__", {}).get("__file__")
+        if not isinstance(file, str) or not os.path.isfile(file):
+            continue
+        top = name.partition(".")[0]
+        if top in ("twin", "__main__"):
+            own = name.startswith("twin.schedulers.")
+        else:
+            own = top == package or not (file.startswith(libraries) or "site-packages" in file)
+        if own:
+            files.append(Path(file))
+    return registry.fingerprint(files)
+
+
+def _startup_failure(error: Exception) -> str:
+    if isinstance(error, ModuleNotFoundError):
+        missing = (error.name or "").partition(".")[0]
+        if missing in _EXTRAS:
+            return (
+                f"it needs the '{_EXTRAS[missing]}' extra. In the pss-twin checkout, run: "
+                f"{sys.executable} -m pip install '.[{_EXTRAS[missing]}]'"
+            )
+        return f"{error}. Check the name, or install it for {sys.executable}."
+    frames = traceback.extract_tb(error.__traceback__)
+    where = f" at {frames[-1].filename}:{frames[-1].lineno}" if frames else ""
+    if isinstance(error, SyntaxError):
+        where = ""  # Its text names the file and line.
+    return f"it raised {type(error).__name__}{where}: {error}. Mend that and run again."
+
+
+def _traceback(error: Exception) -> str:
+    """The scheduler's own frames, without this module's."""
+    frames = error.__traceback__ and error.__traceback__.tb_next
+    return "".join(traceback.format_exception(type(error), error, frames)).rstrip()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,99 @@
+"""A scenario paired with the scheduler that is to run in it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from twin.errors import InputError
+from twin.model.band import MHZ, SECOND
+from twin.model.randomness import Stream
+from twin.model.units import parse_frequency
+from twin.scenario import limits
+from twin.scenario.fields import option_value
+from twin.scenario.patterns import draw
+from twin.scenario.schema import Scenario, override, place_of
+from twin.scenario.script import spell_out
+from twin.scheduling.host import Host, Timing
+from twin.scheduling.options import OptionError
+
+
+@dataclass(frozen=True)
+class Trial:
+    """`scheduler` may be a file or a command, which the scenario itself could not name."""
+
+    scenario: Scenario
+    scheduler: str
+    options: dict[str, Any] = field(default_factory=dict)
+
+    def start(
+        self,
+        on_output: Callable[[str], None] = lambda line: None,
+        on_wake: Callable[[], None] = lambda: None,
+    ) -> Host:
+        """Brings the scheduler up, or raises InputError pointing at the name or option at fault."""
+        if self.scheduler == "resourcetune":
+            self._limit_sub_surveys()
+        try:
+            return Host(self.scheduler, self.options, self._timing(), on_output, on_wake)
+        except InputError as error:
+            option = error.option if isinstance(error, OptionError) else ""
+            raise InputError(f"{self._place(option)}: {error}") from None
+
+    def _place(self, option: str) -> str:
+        own = self.scenario.scheduler
+        if self.scheduler == own.name and (not option or option in own.options):
+            key = ("options", option) if option else ("name",)
+            return place_of(self.scenario, "scheduler", *key)
+        return f"--option {option}" if option else f"scheduler {self.scheduler}"
+
+    def _limit_sub_surveys(self) -> None:
+        try:
+            size = parse_frequency(self.options.get("split_size", 5)) or MHZ
+        except ValueError:
+            return  # The scheduler itself says what is wrong with it.
+        surveys = spell_out(self.scenario).surveys
+        count = sum(-(-survey.band.width // size) for survey in surveys)
+        if count > limits.SUB_SURVEYS:
+            given = "split_size" in self.options
+            place = self._place("split_size") if given else place_of(self.scenario, "surveys")
+            raise InputError(
+                f"{place}: a split_size of {size / MHZ:g} MHz makes {count:,} sub-surveys, above "
+                f"the limit of {limits.SUB_SURVEYS:,}. Raise split_size, or narrow the surveys."
+            )
+
+    def _timing(self) -> Timing:
+        spec, seed = self.scenario.scheduler, self.scenario.seed
+
+        def latency(plan: int) -> float:
+            return draw(spec.latency or 0, Stream(seed, "latency", plan)) / SECOND
+
+        return Timing(
+            deadline=self.scenario.deadline / SECOND,
+            slowdown=spec.slowdown,
+            latency=None if spec.latency is None else latency,
+            hang_after=spec.hang_after / SECOND,
+            startup_timeout=spec.startup_timeout / SECOND,
+        )
+
+
+def prepare(
+    scenario: Scenario, scheduler: str | None = None, options: Mapping[str, Any] | None = None
+) -> Trial:
+    """The scenario's own options apply only to the scheduler that it names."""
+    own = scenario.scheduler
+    name = own.name if scheduler is None else scheduler
+    given = {}
+    for key, value in (options or {}).items():
+        try:
+            given[key] = option_value(value)
+        except ValueError as error:
+            raise InputError(f"--option {key}: {error}") from None
+    if not name.strip() or any(mark in name for mark in ":/\\") or name.endswith(".py"):
+        return Trial(scenario, name, given)
+    changes: dict[str, tuple[Any, str]] = {}
+    if name != own.name:
+        changes = {"scheduler.name": (name, "--scheduler"), "scheduler.options": ({}, "--option")}
+    for key, value in given.items():
+        changes[f"scheduler.options.{key}"] = (value, f"--option {key}")
+    scenario = override(scenario, changes)
+    return Trial(scenario, name, dict(scenario.scheduler.options))

@@ -1,0 +1,1 @@
+"""The simulated system and its surroundings. It alone decides what was observed."""

@@ -1,0 +1,112 @@
+"""How often each frequency was heard, kept exactly as a step function."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twin.model.band import Band, merged
+
+Integers = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Profile:
+    """`counts[i]` holds from `edges[i]` to `edges[i + 1]`, and 0 holds outside the edges."""
+
+    edges: Integers
+    counts: Integers
+
+    @staticmethod
+    def flat(band: Band, count: int) -> "Profile":
+        return Profile(np.array(band), np.array([count]))
+
+    @staticmethod
+    def from_jumps(edges: Integers, jumps: Integers) -> "Profile":
+        order = np.argsort(edges, kind="stable")
+        edges, levels = edges[order], np.cumsum(jumps[order])
+        last_at_edge = np.diff(edges, append=edges[-1:] + 1) != 0
+        edges, levels = edges[last_at_edge], levels[last_at_edge]
+        changes = np.diff(levels, prepend=0) != 0
+        return Profile(edges[changes], levels[changes][:-1])
+
+    @staticmethod
+    def total(profiles: Sequence["Profile"]) -> "Profile":
+        edges = np.concatenate([profile.edges for profile in profiles])
+        return Profile.from_jumps(edges, np.concatenate([profile.jumps for profile in profiles]))
+
+    @property
+    def jumps(self) -> Integers:
+        return np.diff(self.counts, prepend=0, append=0)[: len(self.edges)]
+
+    @property
+    def widths(self) -> Integers:
+        return self.edges[1:] - self.edges[:-1]
+
+    def __neg__(self) -> "Profile":
+        return Profile(self.edges, -self.counts)
+
+    def over(self, band: Band) -> "Profile":
+        """The part within a band, with the band's own edges first and last."""
+        start = int(self.edges.searchsorted(band.low, "right"))
+        stop = int(self.edges.searchsorted(band.high, "left"))
+        edges = np.concatenate(([band.low], self.edges[start:stop], [band.high]))
+        counts = np.zeros(len(edges) - 1, np.int64)
+        inner = self.counts[max(start - 1, 0) : stop]
+        first = int(start == 0)
+        counts[first : first + len(inner)] = inner
+        return Profile(edges, counts)
+
+    def means(self, band: Band, bins: int) -> NDArray[np.float64]:
+        """The mean count in each of `bins` equal parts of a band."""
+        part = self.over(band)
+        area = np.concatenate(([0], np.cumsum(part.widths * part.counts.astype(float))))
+        cuts = np.linspace(0, band.width, bins + 1)
+        return np.diff(np.interp(cuts, part.edges - band.low, area)) * bins / band.width
+
+
+class Coverage:
+    """Counts, for every frequency, the steps in which some receiver covered it."""
+
+    def __init__(self) -> None:
+        self._profile = Profile(np.zeros(0, np.int64), np.zeros(0, np.int64))
+        self._pending: list[int] = []  # low, high, low, high, ...
+
+    def add_step(self, ordered_bands: Iterable[Band]) -> None:
+        for span in merged(ordered_bands):
+            self._pending += span
+        if len(self._pending) > 10_000 + len(self._profile.edges):
+            self.profile()
+
+    def profile(self) -> Profile:
+        if self._pending:
+            edges = np.concatenate((self._profile.edges, self._pending))
+            jumps = np.concatenate((self._profile.jumps, np.tile((1, -1), len(self._pending) // 2)))
+            self._profile, self._pending = Profile.from_jumps(edges, jumps), []
+        return self._profile
+
+
+class Watch:
+    """The coverage of one survey's band during the steps in which the survey is active."""
+
+    def __init__(self, band: Band, steps: range, coverage: Coverage) -> None:
+        self.steps = steps
+        self._band = band
+        self._coverage = coverage
+        self._before: Profile | None = None
+        self._settled: Profile | None = Profile.flat(band, 0)
+
+    def open(self) -> None:
+        self._settled = None
+        if self.steps.start:
+            self._before = self.profile()
+
+    def close(self) -> None:
+        self._settled = self.profile()
+
+    def profile(self) -> Profile:
+        if self._settled:
+            return self._settled
+        now = self._coverage.profile().over(self._band)
+        return Profile.total([now, -self._before]).over(self._band) if self._before else now

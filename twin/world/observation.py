@@ -1,0 +1,33 @@
+"""The rules of observation."""
+
+from collections.abc import Iterable
+
+from twin.model.band import Band, Configuration
+from twin.model.plan import Step
+from twin.world.targets import Source, Spectrum
+
+
+def heard_bands(listening: Step) -> list[Band]:
+    """Every band that some receiver covers, from left to right."""
+    return sorted({band for node in listening for cell in node if cell for band in cell})
+
+
+def on_every_node(listening: Step) -> list[Configuration]:
+    """Multilateration needs the identical configuration on a receiver of every node."""
+    first, *others = listening
+    return [c for c in dict.fromkeys(first) if c and all(c in node for node in others)]
+
+
+def sources_heard(spectrum: Spectrum, bands: Iterable[Band]) -> dict[Source, None]:
+    """One receiver suffices to hear a source, whatever its bandwidth limit."""
+    return {source: None for band in bands for source in spectrum.inside(band)}
+
+
+def sources_fixed(spectrum: Spectrum, configuration: Configuration) -> list[Source]:
+    """The sources that this configuration locates when every node has it."""
+    return [
+        source
+        for band in configuration
+        for source in spectrum.inside(band)
+        if source.emitter.max_bandwidth is None or band.width <= source.emitter.max_bandwidth
+    ]

@@ -1,0 +1,90 @@
+"""What the system knows. Requests are made from this alone, never from the truth."""
+
+from collections.abc import Collection, Iterable
+
+from twin.model.band import Band
+from twin.model.plan import Plan
+from twin.model.tasks import Survey, Track
+from twin.scenario.sections import SurveySpec
+from twin.scheduling.protocol import History, SurveyHistory, TrackHistory
+from twin.world.coverage import Watch
+from twin.world.observation import sources_heard
+from twin.world.records import Log
+from twin.world.targets import Source, Spectrum, Target
+
+
+class Picture:
+    """The tasks on the scheduler's list, in the order in which they became known.
+
+    With `drop_after` (a number of steps) tracks are discovered by listening. Without it, the
+    world tells of every appearance and departure.
+    """
+
+    def __init__(self, drop_after: int | None, log: Log) -> None:
+        self.is_told = drop_after is None
+        self.targets: dict[Target, list[Source]] = {}
+        self.surveys: dict[Watch, SurveySpec] = {}
+        self._drop_after = drop_after
+        self._log = log
+        self._spectrum = Spectrum()
+
+    def add(self, source: Source) -> None:
+        self.targets.setdefault(source.target, []).append(source)
+        self._spectrum.add(source)
+        source.listened = source.heard = 0
+
+    def remove(self, source: Source) -> None:
+        if source in self.targets.get(source.target, ()):
+            self.targets[source.target].remove(source)
+            self._spectrum.remove(source)
+
+    def drop(self, target: Target) -> None:
+        for source in self.targets.pop(target):
+            self._spectrum.remove(source)
+
+    def learn(self, step: int, bands: Iterable[Band], heard: Collection[Source]) -> None:
+        """Takes in one step: where receivers listened, and which sources they heard."""
+        if self._drop_after is not None:
+            self._discover(step, heard)
+            for target in [t for t in self.targets if step - t.last_heard >= self._drop_after]:
+                self.drop(target)
+                self._log("dropped", target.spec.id, "")
+        for source in sources_heard(self._spectrum, bands):
+            source.listened += 1
+            source.heard += source in heard
+
+    def _discover(self, step: int, heard: Iterable[Source]) -> None:
+        for source in heard:
+            target = source.target
+            target.last_heard = step
+            if target not in self.targets:
+                again = target.first_heard is not None
+                self._log("rediscovered" if again else "discovered", target.spec.id, "")
+                target.first_heard = target.first_heard if again else step
+            if source not in self.targets.get(target, ()):
+                self.add(source)
+
+    def tasks(self) -> tuple[tuple[Track, ...], tuple[Survey, ...]]:
+        tracks = tuple(
+            Track(t.spec.id, t.spec.goal, tuple(s.emitter for s in sources), t.spec.weight)
+            for t, sources in self.targets.items()
+        )
+        return tracks, tuple(Survey(s.id, s.goal, s.band, s.weight) for s in self.surveys.values())
+
+    def history(self, elapsed: int, last_plan: Plan | None) -> History:
+        tracks = {
+            target.spec.id: TrackHistory(
+                elapsed
+                - (target.steps.start if target.first_heard is None else target.first_heard),
+                target.observed,
+                tuple(source.listened for source in sources),
+                tuple(source.heard for source in sources),
+            )
+            for target, sources in self.targets.items()
+        }
+        surveys = {}
+        for watch, spec in self.surveys.items():
+            profile = watch.profile()
+            edges, counts = tuple(profile.edges.tolist()), tuple(profile.counts.tolist())
+            surveys[spec.id] = SurveyHistory(elapsed - watch.steps.start, edges, counts)
+        return History(tracks, surveys, last_plan)

@@ -1,0 +1,45 @@
+"""What the world tells as it runs. It keeps none of it, so memory stays flat."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from twin.model.plan import Plan
+from twin.scheduling.outcome import Failure
+
+
+@dataclass(frozen=True)
+class Event:
+    time: float  # seconds
+    kind: str
+    subject: str = ""
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Θ as it would be if the run ended now."""
+
+    theta_tracks: float
+    theta_surveys: float
+    demand: float
+
+    @property
+    def theta(self) -> float:
+        return self.theta_tracks + self.theta_surveys
+
+
+@dataclass(frozen=True)
+class ExecutedPlan:
+    number: int
+    steps: Plan
+    construction_seconds: float | None
+    failure: Failure | None
+    fixes: dict[str, list[tuple[int, int]]]
+    """For each track: the step within the plan and the emitter's position, for each fix."""
+    standing: Standing | None
+    """Taken at most about 200 times in a run, because it costs a pass over all tasks."""
+
+
+Log: TypeAlias = Callable[[str, str, str], None]
+"""Notes an event's kind, subject and detail at the present time."""

@@ -1,0 +1,108 @@
+"""The result of a run. Its fields are the keys of `summary.json`."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from twin.scheduling.outcome import Failure
+
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class TaskResult:
+    id: str
+    goal: float
+    weight: float
+    observed_rate: float
+    """Observed steps over active steps, or 0 for a task that was never active."""
+    theta: float
+    active_steps: int
+    share_of_goal: float
+    """How much of the goal was met, at most 1. A survey's surplus does not offset its gaps."""
+
+
+@dataclass(frozen=True)
+class TrackResult(TaskResult):
+    observed_steps: int
+    longest_gap_seconds: float
+    time_to_discover_seconds: float | None
+    time_to_first_fix_seconds: float | None
+
+
+@dataclass(frozen=True)
+class SurveyResult(TaskResult):
+    never_observed_share: float
+
+
+@dataclass(frozen=True)
+class Construction:
+    mean: float
+    max: float
+
+
+@dataclass(frozen=True)
+class Delays:
+    """Seconds from true appearance, over the tracks that got there, and how many never did."""
+
+    median: float | None
+    p95: float | None
+    worst: float | None
+    never: int
+
+
+@dataclass(frozen=True)
+class WorstServed:
+    id: str
+    share_of_goal: float
+
+
+@dataclass(frozen=True)
+class CoverageStrip:
+    """The share of steps in which each of many equal parts of the tasks' band was heard."""
+
+    low_hz: int
+    high_hz: int
+    rates: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Result:
+    name: str
+    scheduler: str
+    options: dict[str, Any]
+    seed: int
+    plans: int
+    partial: bool
+    theta: float
+    theta_tracks: float
+    theta_surveys: float
+    demand: float
+    """The Θ of a system that observes nothing."""
+    bound: float | None
+    """A Θ that no scheduler can beat, if it was asked for."""
+    deadline_misses: int
+    scheduler_errors: int
+    deadline_seconds: float
+    construction_seconds: Construction
+    receiver_use: float
+    never_observed_share: float
+    worst_served: WorstServed | None
+    time_to_discover: Delays | None
+    """None if the scheduler is told of tracks."""
+    time_to_first_fix: Delays
+    receiver_seconds_on_departed: float
+    tracks: tuple[TrackResult, ...]
+    surveys: tuple[SurveyResult, ...]
+    failures: tuple[Failure, ...]
+    """The first few of each kind. The run folder's `events.jsonl` has all."""
+    coverage: CoverageStrip | None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of `summary.json`."""
+        return {"version": VERSION, **asdict(self)}
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result of {self.scheduler} on {self.name}: Θ = {self.theta:.4f} after "
+            f"{self.plans} plans, {self.deadline_misses} missed, {self.scheduler_errors} failed>"
+        )

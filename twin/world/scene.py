@@ -1,0 +1,81 @@
+"""Tracks, emitters and surveys coming and going: one SimPy process for each."""
+
+from twin.scenario.script import Script
+from twin.scenario.sections import SurveySpec
+from twin.world.clock import Clock, Process
+from twin.world.coverage import Coverage, Watch
+from twin.world.picture import Picture
+from twin.world.records import Log
+from twin.world.targets import Source, Spectrum, Target
+
+
+class Scene:
+    def __init__(self, script: Script, clock: Clock, picture: Picture, log: Log) -> None:
+        self._script, self._clock, self._picture, self._log = script, clock, picture, log
+        self.on_air = Spectrum()
+        """The sources that transmit at some time in the present step."""
+        self.coverage = Coverage()
+        self.targets = [Target(spec, script.active_steps(spec)) for spec in script.tracks]
+        self.watches = [
+            Watch(spec.band, script.active_steps(spec), self.coverage) for spec in script.surveys
+        ]
+        for target in self.targets:
+            if target.steps:
+                clock.env.process(self._track(target))
+        for watch, spec in zip(self.watches, script.surveys, strict=True):
+            if watch.steps:
+                clock.env.process(self._survey(watch, spec))
+
+    def _track(self, target: Target) -> Process:
+        clock, picture, spec = self._clock, self._picture, target.spec
+        appear, vanish = self._script.lifetime(spec)
+        yield clock.at_step(target.steps.start)
+        sources = [Source(target, index) for index in range(len(spec.emitters))]
+        for source in sources:
+            clock.env.process(self._transmit(source))
+        yield clock.at_time(appear)
+        self._log("appear", spec.id, "track")
+        if picture.is_told:
+            picture.targets[target] = []
+        for source in sources:
+            clock.env.process(self._emitter(source))
+        yield clock.at_time(vanish)
+        self._log("vanish", spec.id, "track")
+        if picture.is_told:
+            picture.drop(target)
+
+    def _emitter(self, source: Source) -> Process:
+        spec, name = source.target.spec, f"emitter {source.index + 1}"
+        appear, vanish = self._script.lifetime(spec, spec.emitters[source.index])
+        if appear >= vanish:
+            return
+        yield self._clock.at_time(appear)
+        if appear > spec.appear:
+            self._log("emitter_appear", spec.id, name)
+        if self._picture.is_told:
+            self._picture.add(source)
+        yield self._clock.at_time(vanish)
+        if vanish < spec.end:
+            self._log("emitter_vanish", spec.id, name)
+        if self._picture.is_told:
+            self._picture.remove(source)
+
+    def _transmit(self, source: Source) -> Process:
+        for start, stop in self._script.on_air_steps(source.target.spec, source.index):
+            yield self._clock.at_step(start)
+            self.on_air.add(source)
+            yield self._clock.at_step(stop)
+            self.on_air.remove(source)
+
+    def _survey(self, watch: Watch, spec: SurveySpec) -> Process:
+        appear, vanish = self._script.lifetime(spec)
+        yield self._clock.at_step(watch.steps.start)
+        watch.open()
+        yield self._clock.at_time(appear)
+        self._picture.surveys[watch] = spec
+        self._log("appear", spec.id, "survey")
+        yield self._clock.at_time(vanish)
+        del self._picture.surveys[watch]
+        self._log("vanish", spec.id, "survey")
+        yield self._clock.at_step(watch.steps.stop)
+        watch.close()

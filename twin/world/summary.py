@@ -1,0 +1,133 @@
+"""Condenses what the world measured into a result."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from twin.model.band import SECOND, Band
+from twin.model.system import steps_to_seconds
+from twin.scenario.script import Script
+from twin.scenario.sections import SurveySpec, TaskSpec
+from twin.world import result, theta
+from twin.world.coverage import Profile, Watch
+from twin.world.targets import Target
+from twin.world.world import World
+
+_STRIP_BINS = 120
+
+
+def summarize(world: World, scheduler: str, options: Mapping[str, Any]) -> result.Result:
+    script, scene, tally = world.script, world.scene, world.planner.tally
+    scenario, system, elapsed = script.scenario, script.system, world.referee.elapsed
+    standing = theta.standing(script, scene, elapsed)
+    tracks = tuple(_track(script, target, elapsed) for target in scene.targets)
+    watched = list(zip(script.surveys, scene.watches, strict=True))
+    surveys = tuple(_survey(spec, watch, elapsed) for spec, watch in watched)
+    asking = [t for t in (*tracks, *surveys) if t.active_steps and t.goal and t.weight]
+    worst = min(asking, key=lambda task: task.share_of_goal, default=None)
+    lived = [track for track in tracks if track.active_steps]
+    discovery = _delays([track.time_to_discover_seconds for track in lived])
+    return result.Result(
+        name=scenario.name,
+        scheduler=scheduler,
+        options=dict(options),
+        seed=scenario.seed,
+        plans=elapsed // system.steps_per_plan,
+        partial=elapsed < script.steps,
+        theta=standing.theta,
+        theta_tracks=standing.theta_tracks,
+        theta_surveys=standing.theta_surveys,
+        demand=standing.demand,
+        bound=None,
+        deadline_misses=tally.counts["deadline_miss"],
+        scheduler_errors=tally.counts["crash"] + tally.counts["illegal_plan"],
+        deadline_seconds=scenario.deadline / SECOND,
+        construction_seconds=result.Construction(
+            tally.seconds / max(1, tally.timed), tally.slowest
+        ),
+        receiver_use=world.referee.busy / max(1, elapsed * system.receivers),
+        never_observed_share=_never_observed(watched, elapsed),
+        worst_served=worst and result.WorstServed(worst.id, worst.share_of_goal),
+        time_to_discover=discovery if scenario.discovery == "survey" else None,
+        time_to_first_fix=_delays([track.time_to_first_fix_seconds for track in lived]),
+        receiver_seconds_on_departed=steps_to_seconds(system, world.referee.spent_on_departed),
+        tracks=tracks,
+        surveys=surveys,
+        failures=tuple(tally.examples),
+        coverage=_strip(script, scene.coverage.profile(), elapsed),
+    )
+
+
+def _task(
+    spec: TaskSpec, active: int, observed: float, shortfall: float, elapsed: int
+) -> dict[str, Any]:
+    owed = theta.track_shortfall(spec.goal, active, 0)
+    return {
+        "id": spec.id,
+        "goal": spec.goal,
+        "weight": spec.weight,
+        "observed_rate": observed / active if active else 0.0,
+        "theta": theta.term(spec, shortfall, elapsed),
+        "active_steps": active,
+        "share_of_goal": (owed - shortfall) / owed if owed else 1.0,
+    }
+
+
+def _track(script: Script, target: Target, elapsed: int) -> result.TrackResult:
+    spec, active = target.spec, theta.active_steps(target.steps, elapsed)
+    shortfall = theta.track_shortfall(spec.goal, active, target.observed)
+
+    def until_end_of(step: int | None) -> float | None:
+        if step is None:
+            return None
+        return round(steps_to_seconds(script.system, step + 1) - spec.appear / SECOND, 9)
+
+    return result.TrackResult(
+        **_task(spec, active, target.observed, shortfall, elapsed),
+        observed_steps=target.observed,
+        longest_gap_seconds=steps_to_seconds(script.system, target.longest_gap(elapsed)),
+        time_to_discover_seconds=until_end_of(target.first_heard),
+        time_to_first_fix_seconds=until_end_of(target.first_fix),
+    )
+
+
+def _survey(spec: SurveySpec, watch: Watch, elapsed: int) -> result.SurveyResult:
+    active, profile = theta.active_steps(watch.steps, elapsed), watch.profile()
+    shortfall = theta.survey_shortfall(spec.goal, active, profile)
+    unheard = int(profile.widths[profile.counts == 0].sum()) if active else 0
+    return result.SurveyResult(
+        **_task(spec, active, float(profile.means(spec.band, 1)[0]), shortfall, elapsed),
+        never_observed_share=unheard / spec.band.width,
+    )
+
+
+def _never_observed(watched: Sequence[tuple[SurveySpec, Watch]], elapsed: int) -> float:
+    """Of the spectrum that some survey asked for, the share that none of them ever got."""
+    asking = [(s, w) for s, w in watched if s.goal and theta.active_steps(w.steps, elapsed)]
+    if not asking:
+        return 0.0
+    surveyed, heard = (
+        int(profile.widths[profile.counts > 0].sum())
+        for profile in (
+            Profile.total([Profile.flat(spec.band, 1) for spec, _ in asking]),
+            Profile.total([watch.profile() for _, watch in asking]),
+        )
+    )
+    return (surveyed - heard) / surveyed
+
+
+def _delays(seconds: Sequence[float | None]) -> result.Delays:
+    known = [delay for delay in seconds if delay is not None]
+    figures = np.percentile(known, [50, 95, 100]).round(9).tolist() if known else [None] * 3
+    return result.Delays(figures[0], figures[1], figures[2], never=len(seconds) - len(known))
+
+
+def _strip(script: Script, profile: Profile, elapsed: int) -> result.CoverageStrip | None:
+    bands = [survey.band for survey in script.surveys]
+    bands += [emitter.band for track in script.tracks for emitter in track.emitters]
+    if not bands:
+        return None
+    whole = Band(min(band.low for band in bands), max(band.high for band in bands))
+    rates = profile.means(whole, _STRIP_BINS) / max(1, elapsed)
+    return result.CoverageStrip(*whole, tuple(rates.round(6).tolist()))

@@ -1,0 +1,69 @@
+"""The true state of tracks and their emitters, and what has been measured of them."""
+
+from bisect import bisect_left
+from collections.abc import Iterable
+
+from twin.model.band import Band
+from twin.model.tasks import Emitter
+from twin.scenario.sections import TrackSpec
+
+
+class Target:
+    """The thing that a track follows."""
+
+    def __init__(self, spec: TrackSpec, steps: range) -> None:
+        self.spec = spec
+        self.steps = steps
+        self.observed = 0
+        self.first_heard: int | None = None  # step numbers, like the next three
+        self.last_heard = 0
+        self.first_fix: int | None = None
+        self.last_fix = steps.start - 1
+        self._longest_gap = 0
+
+    def fix(self, step: int) -> None:
+        self.observed += 1
+        self._longest_gap = max(self._longest_gap, step - self.last_fix - 1)
+        self.last_fix = step
+        if self.first_fix is None:
+            self.first_fix = step
+
+    def longest_gap(self, elapsed: int) -> int:
+        """The most active steps in a row without a fix, those at either end included."""
+        return max(self._longest_gap, min(elapsed, self.steps.stop) - self.last_fix - 1)
+
+
+class Source:
+    """One of a target's emitters."""
+
+    def __init__(self, target: Target, index: int) -> None:
+        spec = target.spec.emitters[index]
+        self.target = target
+        self.index = index
+        self.emitter = Emitter(spec.band, spec.max_bandwidth)
+        self.key = (*spec.band, target.spec.id, index)
+        self.listened = 0
+        self.heard = 0
+
+
+class Spectrum:
+    """A changing set of sources, ordered by frequency."""
+
+    def __init__(self, sources: Iterable[Source] = ()) -> None:
+        self._sources = sorted(sources, key=lambda source: source.key)
+        self._keys = [source.key for source in self._sources]
+
+    def add(self, source: Source) -> None:
+        position = bisect_left(self._keys, source.key)
+        self._keys.insert(position, source.key)
+        self._sources.insert(position, source)
+
+    def remove(self, source: Source) -> None:
+        position = bisect_left(self._keys, source.key)
+        del self._keys[position], self._sources[position]
+
+    def inside(self, band: Band) -> list[Source]:
+        """The sources whose whole band lies in this one."""
+        low, high = band
+        near = self._sources[bisect_left(self._keys, (low,)) : bisect_left(self._keys, (high,))]
+        return [source for source in near if source.key[1] <= high]
