@@ -1,5 +1,6 @@
 """The error that means "the input is at fault", and help with wording it."""
 
+import sys
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -22,3 +23,10 @@ def quote(value: object, limit: int = 60) -> str:
     """A short, single-line rendering of a user's value for a message."""
     text = repr(str(value) if isinstance(value, str) else value)
     return text if len(text) <= limit else text[: limit - 1] + "…"
+
+
+def missing_extra(extra: str) -> str:
+    return (
+        f"it needs the '{extra}' extra. In the pss-twin checkout, run: "
+        f"{sys.executable} -m pip install '.[{extra}]'"
+    )

@@ -122,6 +122,7 @@ _PAIR = WithJsonSchema(_TWO)
 _SCALAR_OR_PAIR = WithJsonSchema({"anyOf": [_ONE, _TWO]})
 _MILLIONS = PlainSerializer(units.millions)
 _BOTH_MILLIONS = PlainSerializer(lambda pair: [units.millions(value) for value in pair])
+_AS_LIST = PlainSerializer(lambda pair: [*pair])
 _LOWER = BeforeValidator(lambda word: word.strip().lower() if isinstance(word, str) else word)
 _width = positive(units.parse_frequency)
 
@@ -140,8 +141,12 @@ TimeSpan = Annotated[
     Span, PlainValidator(_interval(units.parse_time, "[from, until]")), _BOTH_MILLIONS, _PAIR
 ]
 Widths = Annotated[Span, PlainValidator(_range(_width)), _BOTH_MILLIONS, _SCALAR_OR_PAIR]
-Shares = Annotated[tuple[float, float], PlainValidator(_range(units.parse_share)), _SCALAR_OR_PAIR]
-Counts = Annotated[Span, PlainValidator(_range(positive(units.parse_count))), _SCALAR_OR_PAIR]
+Shares = Annotated[
+    tuple[float, float], PlainValidator(_range(units.parse_share)), _AS_LIST, _SCALAR_OR_PAIR
+]
+Counts = Annotated[
+    Span, PlainValidator(_range(positive(units.parse_count))), _AS_LIST, _SCALAR_OR_PAIR
+]
 OptionValue = Annotated[Any, PlainValidator(option_value), WithJsonSchema({})]
 OnMiss = Annotated[Literal["repeat", "idle"], _LOWER]
 Discovery = Annotated[Literal["told", "survey"], _LOWER]

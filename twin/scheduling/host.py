@@ -10,7 +10,7 @@ from twin.errors import InputError, quote
 from twin.model.plan import IllegalPlan, Plan, legal_plan
 from twin.model.units import format_seconds
 from twin.scheduling import wire
-from twin.scheduling.launch import launch
+from twin.scheduling.launch import Recipe, launch
 from twin.scheduling.outcome import Failure, FailureKind, Outcome
 from twin.scheduling.program import Line, Program
 from twin.scheduling.protocol import Request
@@ -27,7 +27,6 @@ class Timing:
     latency: Callable[[int], float] | None = None
     """Gives the construction time of a plan, in place of the wall clock."""
     hang_after: float = 10.0
-    startup_timeout: float = 30.0
 
     @property
     def patience(self) -> float:
@@ -42,13 +41,12 @@ class Host:
 
     def __init__(
         self,
-        name: str,
-        options: Mapping[str, Any],
+        recipe: Recipe,
         timing: Timing,
         on_output: Callable[[str], None] = lambda line: None,
         on_wake: Callable[[], None] = lambda: None,
     ) -> None:
-        self._launch = lambda: launch(name, options, timing.startup_timeout, on_output, on_wake)
+        self._launch = lambda: launch(recipe, on_output, on_wake)
         self._timing = timing
         self._on_wake = on_wake
         self._program: Program | None

@@ -1,6 +1,7 @@
 """Starts a scheduler's process and waits until it is ready."""
 
 import json
+import os
 import shlex
 import shutil
 import sys
@@ -28,58 +29,81 @@ class Description:
     options: dict[str, dict[str, Any]] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class Recipe:
+    """What to start. With `options` None, the scheduler is loaded but not constructed."""
+
+    name: str
+    options: Mapping[str, Any] | None
+    timeout: float = 60.0
+    folder: str | None = None
+    """The working folder, if not ours."""
+    fingerprint: str | None = None
+    """If given, code with any other is refused."""
+
+
 def launch(
-    name: str,
-    options: Mapping[str, Any] | None,
-    timeout: float,
+    recipe: Recipe,
     on_output: Callable[[str], None] = lambda line: None,
     on_wake: Callable[[], None] = lambda: None,
 ) -> tuple[Program, Description]:
     """Raises InputError, or OptionError, if the scheduler cannot be brought up."""
+    if registry.importing.is_set():  # Each process would start another, without end.
+        raise InputError(
+            "its file starts a run when it is imported. "
+            'Put that call under if __name__ == "__main__":'
+        )
+    name, options, folder = recipe.name, recipe.options, recipe.folder or ""
     is_program = name.startswith(EXEC)
     if is_program and options:
         message = "a program takes no options. Put them on its command line."
         raise OptionError(message, next(iter(options)))
-    command = _program_command(name) if is_program else _worker_command(name, options)
-    program = Program(command, on_output)
+    command = _program_command(name, folder) if is_program else _worker_command(name, options)
+    program = Program(command, recipe.folder, on_output)
     try:
-        hello = _await_ready(program, timeout, on_wake)
+        hello = _await_ready(program, recipe.timeout, on_wake)
+        if is_program:  # Not verified: a file among its arguments may be one that it writes.
+            return program, Description("")
+        description = Description(hello["fingerprint"], hello["summary"], hello["options"])
+        if recipe.fingerprint not in (None, description.fingerprint):
+            raise InputError(
+                "its code is not what the comparison began with. Run the comparison again, "
+                "with the same code on every worker."
+            )
     except BaseException:
         program.kill()
         raise
-    if is_program:
-        files = [Path(shutil.which(command[0]) or command[0]), *map(Path, command[1:])]
-        return program, Description(registry.fingerprint(filter(_is_file, files)))
-    return program, Description(hello["fingerprint"], hello["summary"], hello["options"])
+    return program, description
 
 
-def describe(name: str, timeout: float = 60) -> Description:
+def describe(name: str) -> Description:
     """Loads a scheduler, in a process of its own, without asking it for anything."""
-    program, description = launch(name, None, timeout)
+    if name.startswith(EXEC):
+        return _describe_program(_program_command(name, ""))
+    program, description = launch(Recipe(name, None))
     program.kill()
     return description
 
 
-def _is_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except OSError:  # An argument too long to be a file name.
-        return False
+def _describe_program(command: list[str]) -> Description:
+    """A program is known by its executable and by those of its arguments that are files."""
+    return Description(registry.fingerprint(map(Path, filter(os.path.isfile, command))))
 
 
-def _program_command(name: str) -> list[str]:
+def _program_command(name: str, folder: str) -> list[str]:
     try:
         command = shlex.split(name.removeprefix(EXEC))
     except ValueError as error:
         raise InputError(f"the command cannot be split ({error}). Check its quotes.") from None
     if not command:
         raise InputError("there is no command. Write 'exec:COMMAND ARGS'.")
-    if shutil.which(command[0]) is None:
+    path = os.path.join(folder or os.curdir, command[0]) if os.sep in command[0] else command[0]
+    if (found := shutil.which(path)) is None:
         raise InputError(
             f"cannot run {quote(command[0], 200)}: it is not on PATH, or is not executable. "
             "Give its path, or put its interpreter first."
         )
-    return command
+    return [found, *command[1:]]
 
 
 def _worker_command(name: str, options: Mapping[str, Any] | None) -> list[str]:

@@ -28,9 +28,12 @@ class Line(NamedTuple):
 class Program:
     """Each pipe has a thread, so a program that floods one or ignores one stalls only that."""
 
-    def __init__(self, command: Sequence[str], on_output: Callable[[str], None]) -> None:
+    def __init__(
+        self, command: Sequence[str], folder: str | None, on_output: Callable[[str], None]
+    ) -> None:
         self._process = subprocess.Popen(
             [sys.executable, "-P", guard.__file__, str(os.getpid()), *command],
+            cwd=folder,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,

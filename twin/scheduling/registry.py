@@ -5,6 +5,7 @@ import importlib
 import importlib.util
 import os
 import sys
+import threading
 from collections.abc import Iterable
 from functools import reduce
 from importlib.metadata import entry_points
@@ -21,6 +22,8 @@ _SHIPPED = {
     "genetic": "twin.schedulers.genetic:Genetic",
     "sweep": "twin.schedulers.sweep:Sweep",
 }
+importing = threading.Event()
+"""Set while a scheduler's module is being run."""
 
 
 def installed() -> dict[str, str]:
@@ -44,12 +47,14 @@ def locate(name: str) -> str:
 def import_scheduler(name: str) -> Any:
     """Runs the scheduler's module, so this belongs in the scheduler's own process."""
     source, _, attribute = locate(name).rpartition(":")
+    importing.set()
     if source.endswith(".py"):
         module = _import_file(Path(source).expanduser())
     else:
         if ":" in name:  # Only a name typed by the user may come from the working folder.
             sys.path.insert(0, os.getcwd())
         module = importlib.import_module(source)
+    importing.clear()
     try:
         return reduce(getattr, attribute.split("."), module)
     except AttributeError:

@@ -31,32 +31,50 @@ def encode_request(request: Request) -> bytes:
     return encode({"version": VERSION, **vars(request), "system": system})
 
 
-def decode_request(line: bytes) -> Request:
-    data = json.loads(line)
-    history = data["history"]
-    return Request(
-        plan=data["plan"],
-        system=_system(data["system"]),
-        tracks=tuple(map(_track, data["tracks"])),
-        surveys=tuple(
-            Survey(s["id"], s["goal"], Band(*s["band"]), s["weight"]) for s in data["surveys"]
-        ),
-        working=tuple(map(tuple, data["working"])),
-        in_flight=_plan(data["in_flight"]),
-        history=History(
-            tracks={
-                name: TrackHistory(h["steps"], h["observed"], (*h["listened"],), (*h["heard"],))
-                for name, h in history["tracks"].items()
-            },
-            surveys={
-                name: SurveyHistory(h["steps"], tuple(h["edges"]), tuple(h["observed"]))
-                for name, h in history["surveys"].items()
-            },
-            last_plan=_plan(history["last_plan"]),
-        ),
-        deadline=data["deadline"],
-        seed=data["seed"],
-    )
+class RequestDecoder:
+    """Reuses the values of the previous request where this one repeats them, as most do."""
+
+    def __init__(self) -> None:
+        self._raw: dict[str, Any] = {}
+        self._last: Request | None = None
+
+    def __call__(self, line: bytes) -> Request:
+        raw, before, last = json.loads(line), self._raw, self._last
+        history = raw["history"]
+        same_tracks = last and raw["tracks"] == before["tracks"]
+        ran_as_planned = last and history["last_plan"] == before["in_flight"]
+        self._raw, self._last = (
+            raw,
+            Request(
+                plan=raw["plan"],
+                system=_system(raw["system"]),
+                tracks=last.tracks if last and same_tracks else tuple(map(_track, raw["tracks"])),
+                surveys=tuple(
+                    Survey(s["id"], s["goal"], Band(*s["band"]), s["weight"])
+                    for s in raw["surveys"]
+                ),
+                working=tuple(map(tuple, raw["working"])),
+                in_flight=_plan(raw["in_flight"]),
+                history=History(
+                    tracks={
+                        name: TrackHistory(
+                            h["steps"], h["observed"], (*h["listened"],), (*h["heard"],)
+                        )
+                        for name, h in history["tracks"].items()
+                    },
+                    surveys={
+                        name: SurveyHistory(h["steps"], tuple(h["edges"]), tuple(h["observed"]))
+                        for name, h in history["surveys"].items()
+                    },
+                    last_plan=last.in_flight
+                    if last and ran_as_planned
+                    else _plan(history["last_plan"]),
+                ),
+                deadline=raw["deadline"],
+                seed=raw["seed"],
+            ),
+        )
+        return self._last
 
 
 def _system(data: dict[str, Any]) -> System:

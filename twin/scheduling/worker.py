@@ -14,7 +14,7 @@ import traceback
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from twin.errors import InputError
+from twin.errors import InputError, missing_extra
 from twin.scheduling import options, registry, wire
 
 _EXTRAS = {"pymoo": "genetic"}
@@ -36,11 +36,14 @@ def main() -> None:
         return send(wire.encode({"error": str(error)}))
     except Exception as error:
         return send(wire.encode({"error": _startup_failure(error)}))
-    gc.freeze()  # What was imported stays, so the collector need not walk it against the clock.
+    # Keeps the garbage collector from walking all that was imported, against the clock.
+    gc.freeze()
+    gc.set_threshold(50_000)
     send(wire.encode({"ready": True, **description}))
+    decode = wire.RequestDecoder()
     for line in requests:
         try:
-            plan = scheduler.plan(wire.decode_request(line))
+            plan = scheduler.plan(decode(line))
             reply = wire.encode(plan if isinstance(plan, dict) else {"steps": plan})
         except Exception as error:
             reply = wire.encode({"error": _traceback(error)})
@@ -98,10 +101,7 @@ def _startup_failure(error: Exception) -> str:
     if isinstance(error, ModuleNotFoundError):
         missing = (error.name or "").partition(".")[0]
         if missing in _EXTRAS:
-            return (
-                f"it needs the '{_EXTRAS[missing]}' extra. In the pss-twin checkout, run: "
-                f"{sys.executable} -m pip install '.[{_EXTRAS[missing]}]'"
-            )
+            return missing_extra(_EXTRAS[missing])
         return f"{error}. Check the name, or install it for {sys.executable}."
     frames = traceback.extract_tb(error.__traceback__)
     where = f" at {frames[-1].filename}:{frames[-1].lineno}" if frames else ""

@@ -4,7 +4,7 @@ import signal
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -37,6 +37,9 @@ class Observer:
     def end(self, result: Result) -> None:
         """The run is over, perhaps early."""
 
+    def close(self) -> None:
+        """Called last, however the run ended, and after the scheduler's last line."""
+
 
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C ended a run. `result` covers the plans that had finished."""
@@ -59,7 +62,7 @@ def run(
             observer.output(line)
 
     interrupt = _Interrupt()
-    with trial.start(on_output, interrupt.check) as host, interrupt.deferred():
+    with _closing(observers), trial.start(on_output, interrupt.check) as host, interrupt.deferred():
         defaults = {name: option["default"] for name, option in host.description.options.items()}
         whole = replace(trial, options=defaults | trial.options)
         source = interrupt.guarding(lambda request: host.ask(request()))
@@ -82,9 +85,16 @@ def replay(scenario: Scenario, path: Path, observers: Sequence[Observer] = ()) -
         warnings.warn(message, stacklevel=2)
     trial = Trial(override(scenario, {"plans": (count, str(path))}), "replay")
     plans = read_plans(path, system)
-    with _Interrupt().deferred() as interrupt:
+    with _closing(observers), _Interrupt().deferred() as interrupt:
         source = interrupt.guarding(lambda request: Outcome(next(plans)[1]))
         return _simulate(Script(trial.scenario), trial, source, observers)
+
+
+def _closing(observers: Sequence[Observer]) -> ExitStack:
+    stack = ExitStack()
+    for observer in observers:
+        stack.callback(observer.close)
+    return stack
 
 
 def _simulate(

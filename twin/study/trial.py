@@ -14,6 +14,7 @@ from twin.scenario.patterns import draw
 from twin.scenario.schema import Scenario, override, place_of
 from twin.scenario.script import spell_out
 from twin.scheduling.host import Host, Timing
+from twin.scheduling.launch import Recipe
 from twin.scheduling.options import OptionError
 
 
@@ -24,6 +25,8 @@ class Trial:
     scenario: Scenario
     scheduler: str
     options: dict[str, Any] = field(default_factory=dict)
+    folder: str | None = None
+    fingerprint: str | None = None
 
     def start(
         self,
@@ -33,11 +36,14 @@ class Trial:
         """Brings the scheduler up, or raises InputError pointing at the name or option at fault."""
         if self.scheduler == "resourcetune":
             self._limit_sub_surveys()
+        timeout = self.scenario.scheduler.startup_timeout / SECOND
+        recipe = Recipe(self.scheduler, self.options, timeout, self.folder, self.fingerprint)
         try:
-            return Host(self.scheduler, self.options, self._timing(), on_output, on_wake)
+            return Host(recipe, self._timing(), on_output, on_wake)
         except InputError as error:
             option = error.option if isinstance(error, OptionError) else ""
-            raise InputError(f"{self._place(option)}: {error}") from None
+            kind = OptionError if isinstance(error, OptionError) else InputError
+            raise kind(f"{self._place(option)}: {error}") from None
 
     def _place(self, option: str) -> str:
         own = self.scenario.scheduler
@@ -56,7 +62,7 @@ class Trial:
         if count > limits.SUB_SURVEYS:
             given = "split_size" in self.options
             place = self._place("split_size") if given else place_of(self.scenario, "surveys")
-            raise InputError(
+            raise OptionError(
                 f"{place}: a split_size of {size / MHZ:g} MHz makes {count:,} sub-surveys, above "
                 f"the limit of {limits.SUB_SURVEYS:,}. Raise split_size, or narrow the surveys."
             )
@@ -72,7 +78,6 @@ class Trial:
             slowdown=spec.slowdown,
             latency=None if spec.latency is None else latency,
             hang_after=spec.hang_after / SECOND,
-            startup_timeout=spec.startup_timeout / SECOND,
         )
 
 

@@ -1,8 +1,12 @@
 """GLOP, with its traps handled in one place."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 from ortools.linear_solver import linear_solver_pb2, pywraplp
+from ortools.linear_solver.python import model_builder_helper
+
+from twin.schedulers.common.subtasks import Floats
 
 INFINITY = float("inf")
 
@@ -31,3 +35,30 @@ def solve(solver: Any, parameters: str) -> Any:
     response = linear_solver_pb2.MPSolutionResponse()
     solver.FillSolutionResponseProto(response)
     return response
+
+
+class Optimum(NamedTuple):
+    values: Floats
+    duals: Floats
+
+
+def minimize(
+    costs: Floats, upper: Floats, matrix: Any, demands: Floats, seconds: float = INFINITY
+) -> Optimum:
+    """Solves min costs·x with matrix·x ≥ demands and 0 ≤ x ≤ upper, loading it in bulk."""
+    model = model_builder_helper.ModelBuilderHelper()
+    unbounded = np.full(len(demands), INFINITY)
+    model.fill_model_from_sparse_data(
+        np.zeros(len(costs)), upper, costs, demands, unbounded, matrix
+    )
+    for parameters in ("use_dual_simplex:true", "use_preprocessing:false"):
+        solver = model_builder_helper.ModelSolverHelper("glop")
+        solver.set_solver_specific_parameters(f"{parameters} change_status_to_imprecise:false")
+        if seconds < INFINITY:
+            solver.set_time_limit_in_seconds(seconds)
+        solver.solve(model)
+        if solver.status() == model_builder_helper.SolveStatus.OPTIMAL:
+            return Optimum(solver.variable_values(), np.maximum(solver.dual_values(), 0))
+        if solver.status() != model_builder_helper.SolveStatus.ABNORMAL:
+            break
+    raise SolveFailed(f"GLOP stopped with status {solver.status()}")

@@ -1,6 +1,6 @@
 """Task preprocessing: survey splitting, the left-right heuristic and the uniqueness filter."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple
 
 from twin.model.band import Band, Configuration, Span
@@ -65,7 +65,7 @@ def unique(
     return kept
 
 
-def undominated(configurations: dict[Observed, Insertion]) -> dict[Observed, Insertion]:
+def undominated(configurations: Mapping[Observed, Insertion]) -> dict[Observed, Insertion]:
     """Drops those whose neighbour of the same weight observes all that they do, and more.
 
     The LP's optimum stays the same, since the neighbour can always stand in.

@@ -23,9 +23,7 @@ import numpy as np
 
 from twin.schedulers.common import glop
 from twin.schedulers.common.subtasks import Floats, Insertion, Subtasks
-from twin.schedulers.resourcetune.configurations import Observed
-
-_TIE_BREAK = 1e-4
+from twin.schedulers.resourcetune.configurations import Observed, undominated
 
 _Entries = tuple[tuple[int, int], ...]  # (constraint, coefficient)
 
@@ -37,8 +35,7 @@ class _Column:
 
 
 class InsertionRates:
-    def __init__(self, nodes: int) -> None:
-        self._nodes = nodes
+    def __init__(self) -> None:
         self._start_afresh()
 
     def _start_afresh(self) -> None:
@@ -50,9 +47,12 @@ class InsertionRates:
         self._columns: dict[tuple[bool, _Entries], _Column] = {}
         self._spare_columns: list[_Column] = []
 
-    def update(self, subtasks: Subtasks, configurations: Mapping[Observed, Insertion]) -> None:
+    def update(
+        self, nodes: int, subtasks: Subtasks, configurations: Mapping[Observed, Insertion]
+    ) -> None:
         """Makes the LP that of these tasks and configurations."""
-        self._problem = subtasks, configurations
+        self._problem = nodes, subtasks, configurations
+        configurations = undominated(configurations)
         if len(self._constraints) > 2 * subtasks.size + 100:
             self._start_afresh()
         constraint_of = self._update_rows(subtasks)
@@ -62,9 +62,8 @@ class InsertionRates:
             (insertion.fix, _entries(observed, constraint_of, firsts)): insertion
             for observed, insertion in configurations.items()
         }
-        self._update_columns(wanted)
-        self._insertions = list(wanted.values())
-        self._indices = np.array([self._columns[key].index for key in wanted], int)
+        self._update_columns(wanted, nodes)
+        self._insertions = [(self._columns[key].index, wanted[key]) for key in wanted]
 
         # A row that nothing observes would make the LP infeasible, so it demands nothing.
         observable = np.zeros(subtasks.size, bool)
@@ -73,26 +72,28 @@ class InsertionRates:
                 observable[start:stop] = True
         observable[[row for observed in configurations for row in observed.tracks]] = True
         self._observable = observable
-        self._set_demands = [self._levels[index].SetLb for index in constraint_of]
+        self._set_demand = [self._levels[index].SetLb for index in constraint_of]
+        self._demands = np.full(subtasks.size, np.nan)
 
     def solve(self, current_rates: Floats) -> dict[Insertion, float]:
         """The configurations with a positive rate."""
         if not self._insertions:
             return {}
-        demands = (np.maximum(current_rates, 0) * self._observable).tolist()
+        demands = np.maximum(current_rates, 0) * self._observable
         try:
             response = self._solve(demands, glop.WARM_DUAL)
         except glop.SolveFailed:  # A warm basis can go bad numerically.
             self._start_afresh()
             self.update(*self._problem)
             response = self._solve(demands, "")
-        rates = np.array(response.variable_value)[self._indices]
-        used = np.flatnonzero(rates > 0)
-        return {self._insertions[i]: r for i, r in zip(used, rates[used].tolist(), strict=True)}
+        values = list(response.variable_value)
+        return {insertion: values[i] for i, insertion in self._insertions if values[i] > 0}
 
-    def _solve(self, demands: list[float], parameters: str) -> Any:
-        for set_demand, demand in zip(self._set_demands, demands, strict=True):
-            set_demand(demand)
+    def _solve(self, demands: Floats, parameters: str) -> Any:
+        changed = np.flatnonzero(demands != self._demands)
+        for row, demand in zip(changed.tolist(), demands[changed].tolist(), strict=True):
+            self._set_demand[row](demand)
+        self._demands = demands
         return glop.solve(self._solver, parameters)
 
     def _update_rows(self, subtasks: Subtasks) -> list[int]:
@@ -121,7 +122,9 @@ class InsertionRates:
             self._constraints.append(constraint)
         return range(len(self._constraints) - length, len(self._constraints))
 
-    def _update_columns(self, wanted: Mapping[tuple[bool, _Entries], Insertion]) -> None:
+    def _update_columns(
+        self, wanted: Mapping[tuple[bool, _Entries], Insertion], nodes: int
+    ) -> None:
         retired = []
         for key in [key for key in self._columns if key not in wanted]:
             column = self._columns.pop(key)
@@ -135,9 +138,8 @@ class InsertionRates:
                 column = self._columns[key] = self._blank_column()
                 for index, coefficient in key[1]:
                     self._constraints[index].SetCoefficient(column.variable, coefficient)
-                weight = self._nodes if insertion.fix else 1
-                noise = zlib.crc32(insertion.configuration[0].low.to_bytes(8)) / 2**32
-                objective.SetCoefficient(column.variable, weight + _TIE_BREAK * noise)
+                weight = nodes if insertion.fix else 1
+                objective.SetCoefficient(column.variable, weight + _tie_break(key[1]))
         self._spare_columns += retired  # Only now: they may still be in the warm basis.
 
     def _blank_column(self) -> _Column:
@@ -146,6 +148,13 @@ class InsertionRates:
             return self._spare_columns.pop()
         variable = self._solver.NumVar(0, glop.INFINITY, "")
         return _Column(variable, variable.index())
+
+
+def _tie_break(entries: _Entries) -> float:
+    """Least for configurations that start on a coarse grid of rows, which keeps edges few."""
+    off_grid = sum(entries[0][0] % pitch > 0 for pitch in (2, 4, 8))
+    noise = zlib.crc32(repr(entries).encode()) / 2**32
+    return 1e-4 * (off_grid + 0.3 * noise) / 4
 
 
 def _entries(observed: Observed, constraint_of: list[int], firsts: list[int]) -> _Entries:

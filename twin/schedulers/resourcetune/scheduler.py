@@ -16,7 +16,6 @@ from twin.schedulers.resourcetune.configurations import (
     Placement,
     configurations_for,
     split,
-    undominated,
     unique,
 )
 from twin.schedulers.resourcetune.construction import construct
@@ -44,23 +43,23 @@ class ResourceTune:
         self._history = DiscountedHistory(discount)
         self._subtasks: Subtasks | None = None
         self._for_surveys: dict[Configuration, None] = {}
-        self._lp: InsertionRates | None = None
+        self._for_emitters: dict[Emitter, list[Configuration]] = {}
+        self._lp = InsertionRates()
 
     def plan(self, request: Request) -> Plan:
-        subtasks, lp = self._preprocess(request)
+        subtasks = self._preprocess(request)
         current_rates = self._history.current_rates(request, subtasks)
         if not all(map(any, request.working)):  # With a node down, no track can be fixed.
             current_rates[subtasks.first_track :] = 0
-        return construct(request, subtasks, lp.solve(current_rates))
+        return construct(request, subtasks, self._lp.solve(current_rates))
 
-    def _preprocess(self, request: Request) -> tuple[Subtasks, InsertionRates]:
+    def _preprocess(self, request: Request) -> Subtasks:
         """Redoes only what a change of tasks has outdated."""
         old, system = self._subtasks, request.system
-        self._lp = lp = self._lp or InsertionRates(system.nodes)
         place = partial(configurations_for, system, placement=self._placement)
         if old and old.sub_surveys.surveys == request.surveys:
             if old.tracks == request.tracks:
-                return old, lp
+                return old
             sub_surveys = old.sub_surveys
         else:
             # A sub-survey wider than every shape could never be observed.
@@ -69,6 +68,13 @@ class ResourceTune:
             parents = map(Emitter, sub_surveys.bands)
             self._for_surveys = dict.fromkeys(chain.from_iterable(map(place, parents)))
         self._subtasks = subtasks = Subtasks(request.tracks, sub_surveys)
-        for_tracks = [c for track in request.tracks for e in track.emitters for c in place(e)]
-        lp.update(subtasks, undominated(unique(chain(for_tracks, self._for_surveys), subtasks)))
-        return subtasks, lp
+        self._for_emitters = {
+            emitter: self._for_emitters.get(emitter) or place(emitter)
+            for track in request.tracks
+            for emitter in track.emitters
+        }
+        for_tracks = chain.from_iterable(self._for_emitters.values())
+        self._lp.update(
+            system.nodes, subtasks, unique(chain(for_tracks, self._for_surveys), subtasks)
+        )
+        return subtasks

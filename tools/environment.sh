@@ -1,0 +1,37 @@
+# Sourced by the scripts beside it. `use_environment EXTRAS` makes .venv on first use, installs
+# again when pyproject.toml changes, and sets $bin. All of its output goes to standard error.
+
+root=$(CDPATH='' cd -- "$(dirname -- "$0")/.." && pwd)
+bin=$root/.venv/bin
+
+find_python() {
+    for python in "${PYTHON:-python3}" python3.14 python3.13 python3.12 python3.11 python; do
+        "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && return
+    done
+    echo "error: pss-twin needs Python 3.11 or newer. Put it on PATH, or set PYTHON." >&2
+    exit 2
+}
+
+use_environment() {
+    stamp=$root/.venv/installed$1
+    wanted="$root $(cksum <"$root/pyproject.toml")"
+    [ "$(cat "$stamp" 2>/dev/null)" = "$wanted" ] && return
+    find_python
+    # Two commands started together must not install into the environment at once.
+    "$python" - "$root" "$1" "$stamp" "$wanted" >&2 <<'PYTHON'
+import fcntl, pathlib, subprocess, sys
+
+root, extras, stamp, wanted = sys.argv[1:]
+with open(f"{root}/.venv.lock", "w") as lock:
+    fcntl.flock(lock, fcntl.LOCK_EX)
+    stamp = pathlib.Path(stamp)
+    if not stamp.exists() or stamp.read_text() != wanted:
+        print(f"Setting up {root}/.venv. This happens once, and takes about a minute.", flush=True)
+        pip = [f"{root}/.venv/bin/python", "-m", "pip", "install", "--quiet"]
+        if subprocess.call([sys.executable, "-m", "venv", f"{root}/.venv"]) or subprocess.call(
+            [*pip, "--disable-pip-version-check", "--editable", root + extras]
+        ):
+            sys.exit("error: the set-up failed. Mend what is reported above, and run this again.")
+        stamp.write_text(wanted)
+PYTHON
+}

@@ -1,0 +1,52 @@
+"""Runs `twin compare` exactly as a user would."""
+
+import json
+import subprocess
+import sys
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+
+from twin.study.compare.statistics import Comparison, Run, Standing
+
+PAPER = "scenarios/paper.yaml"
+CELLS = list(product((1, 2, 3), (0.25, 0.5, 0.75)))
+ALL_CELLS = [
+    "--sweep",
+    "generate.utilization=1,2,3",
+    "--sweep",
+    "generate.track_share=0.25,0.5,0.75",
+]
+
+
+@dataclass(frozen=True)
+class Comparer:
+    folder: Path
+    jobs: int
+    seeds: int | None
+
+    def __call__(self, scenario: str, schedulers: str, seeds: int, *flags: str) -> Comparison:
+        command = [sys.executable, "-m", "twin", "compare", scenario, *flags, "--json"]
+        command += [f"--scheduler={name}" for name in schedulers.split()]
+        command += [f"--seeds={self.seeds or seeds}", f"--jobs={self.jobs}", f"--out={self.folder}"]
+        done = subprocess.run(command, stdout=subprocess.PIPE, check=False)
+        if done.returncode:
+            sys.exit(done.returncode)
+        return Comparison.from_dict(json.loads(done.stdout))
+
+
+def by_setting(comparison: Comparison) -> list[dict[str, Standing]]:
+    """For each scenario and sweep in order, the standings by scheduler."""
+    grouped: dict[str, dict[str, Standing]] = {}
+    for standing in comparison.summary:
+        grouped.setdefault(standing.scenario, {})[standing.scheduler] = standing
+    return list(grouped.values())
+
+
+def runs_of(comparison: Comparison, standing: Standing) -> list[Run]:
+    key = standing.scenario, standing.scheduler
+    return [run for run in comparison.runs if (run.scenario, run.scheduler) == key]
+
+
+def spread(standing: Standing) -> str:
+    return f"{standing.theta_mean:.3f} ± {standing.theta_sd or 0:.3f}"

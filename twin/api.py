@@ -1,0 +1,98 @@
+"""The commands, as functions."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from twin.report.run_folder import RunFolder
+from twin.scenario import loader
+from twin.scenario.origin import Origin
+from twin.scenario.schema import Scenario, parse
+from twin.scenario.script import Script, spell_out
+from twin.scenario.warnings import find_warnings
+from twin.study import runner
+from twin.study.trial import prepare
+from twin.world.result import Result
+
+StrPath = str | PathLike[str]
+
+
+def load(path: StrPath) -> Scenario:
+    """Reads and checks a scenario file. Raises InputError naming the line and key at fault."""
+    return loader.load(Path(path))
+
+
+def run(
+    scenario: Scenario | StrPath,
+    *,
+    scheduler: str | None = None,
+    options: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    plans: int | None = None,
+    deadline: float | str | None = None,
+    out: StrPath | None = None,
+    force: bool = False,
+) -> Result:
+    """Simulates, as `twin run` does. Arguments left out are taken from the scenario."""
+    changes = {"seed": seed, "plans": plans, "scheduler.deadline": deadline}
+    trial = prepare(_changed(scenario, changes), scheduler, options)
+    return runner.run(trial, _folder(out, force, scenario))
+
+
+def replay(
+    scenario: Scenario | StrPath,
+    plans: StrPath,
+    *,
+    seed: int | None = None,
+    out: StrPath | None = None,
+    force: bool = False,
+) -> Result:
+    """Scores the plans in a `plans.jsonl` file, as `twin replay` does."""
+    folder = _folder(out, force, scenario, plans)
+    return runner.replay(_changed(scenario, {"seed": seed}), Path(plans), folder)
+
+
+def validate(scenario: Scenario | StrPath) -> list[str]:
+    """Raises InputError for a scenario that could not run, and returns warnings for one that can."""
+    scenario = _changed(scenario, {})
+    warnings = list(find_warnings(Script(scenario)))
+    with prepare(scenario).start():  # Only the scheduler knows its options.
+        return warnings
+
+
+def generate(
+    *,
+    utilization: float = 2.0,
+    track_share: float = 0.5,
+    seed: int = 1,
+    tracks: int = 50,
+    surveys: int = 10,
+) -> Scenario:
+    """One of the paper's random instances, with its tasks spelled out."""
+    spec = {"utilization": utilization, "track_share": track_share}
+    data = {
+        "name": "paper",
+        "seed": seed,
+        "generate": spec | {"tracks": tracks, "surveys": surveys},
+    }
+    return spell_out(parse(data, Origin("generate()")))
+
+
+def bound(
+    scenario: Scenario | StrPath, *, seed: int | None = None, plans: int | None = None
+) -> float:
+    """A Θ that no scheduler can beat on this scenario."""
+    from twin.study.bound import lower_bound
+
+    return lower_bound(_changed(scenario, {"seed": seed, "plans": plans}))
+
+
+def _changed(scenario: Scenario | StrPath, changes: Mapping[str, Any]) -> Scenario:
+    scenario = scenario if isinstance(scenario, Scenario) else load(scenario)
+    return scenario.replace({key: value for key, value in changes.items() if value is not None})
+
+
+def _folder(out: StrPath | None, force: bool, *inputs: Scenario | StrPath) -> list[RunFolder]:
+    paths = [Path(path) for path in inputs if not isinstance(path, Scenario)]
+    return [] if out is None else [RunFolder(Path(out), force, paths)]

@@ -1,0 +1,20 @@
+from twin.cli import shared
+
+
+def bound(
+    scenario: shared.ScenarioFile,
+    seed: shared.Seed = None,
+    plans: shared.Plans = None,
+    settings: shared.Settings = None,
+    as_json: shared.Json = False,
+) -> None:
+    """Find a Θ that no scheduler can beat."""
+    from twin.report.terminal.bound import show_bound
+    from twin.study.bound import explain_bound
+    from twin.study.files import to_json
+
+    result = explain_bound(shared.load(scenario, settings, seed, plans))
+    if as_json:
+        shared.print_document(to_json(result.to_dict()))
+    else:
+        show_bound(result)

@@ -1,0 +1,88 @@
+"""The `twin` command."""
+
+import io
+import os
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from twin.cli import (
+    bound,
+    check,
+    compare,
+    generate,
+    import_,
+    init,
+    replay,
+    report,
+    run,
+    schedulers,
+    schema,
+    validate,
+)
+from twin.cli.shared import complain, warn
+from twin.errors import InputError
+from twin.version import __version__
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    run.run,
+    replay.replay,
+    compare.compare,
+    check.check,
+    bound.bound,
+    report.report,
+    validate.validate,
+    generate.generate,
+    import_.import_,
+    init.init,
+    schedulers.schedulers,
+    schema.schema,
+):
+    app.command(command.__name__.rstrip("_"))(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"twin {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _twin(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """A digital twin of a passive surveillance system, for building and judging schedulers.
+
+    Exit codes: 0 done, 1 a check failed, 2 bad input, 130 interrupted.
+    """
+
+
+def main() -> None:
+    # Nothing here multiplies large matrices, and idle BLAS threads would only steal cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    warnings.showwarning = lambda message, *args, **kwargs: warn(str(message))
+    try:
+        app(prog_name="twin")
+    except InputError as error:
+        complain(str(error))
+        sys.exit(2)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        complain(f"{place}{error.strerror or error}. Check the path, permissions and free space.")
+        sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)

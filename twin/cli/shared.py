@@ -1,0 +1,172 @@
+"""Flags and small steps that several commands have in common."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from twin.errors import InputError
+
+if TYPE_CHECKING:
+    from twin.scenario.schema import Scenario
+    from twin.world.result import Result
+
+_WARNINGS_SHOWN = 10
+
+
+def flag(name: str, metavar: str, text: str, *aliases: str) -> Any:
+    return typer.Option(name, *aliases, metavar=metavar, help=text, show_default=False)
+
+
+def switch(name: str, text: str) -> Any:
+    return typer.Option(name, help=text)
+
+
+def argument(metavar: str, text: str) -> Any:
+    return typer.Argument(metavar=metavar, help=text, show_default=False)
+
+
+SCHEDULER_HELP = "An installed name, file.py:Name, module:Name, or 'exec:COMMAND ARGS'."
+
+ScenarioFile = Annotated[Path, argument("SCENARIO", "A scenario file.")]
+ScenarioFiles = Annotated[
+    list[Path], argument("SCENARIO...", "Scenario files, or folders of them.")
+]
+SchedulerName = Annotated[str | None, flag("--scheduler", "NAME", SCHEDULER_HELP)]
+Options = Annotated[list[str] | None, flag("--option", "K=V", "A scheduler option. Repeatable.")]
+Settings = Annotated[
+    list[str] | None, flag("--set", "K=V", "A scenario key, like system.nodes=3. Repeatable.")
+]
+Seed = Annotated[str | None, flag("--seed", "N", "The seed of the world.")]
+Plans = Annotated[str | None, flag("--plans", "N", "How many plans to run.")]
+Deadline = Annotated[str | None, flag("--deadline", "TIME", "Time for each plan, like 500ms.")]
+Out = Annotated[Path | None, flag("--out", "DIR", "Write the results to this folder.")]
+Force = Annotated[bool, switch("--force", "Replace what an earlier command wrote there.")]
+Json = Annotated[bool, switch("--json", "Print one JSON document and nothing else.")]
+WithBound = Annotated[bool, switch("--bound", "Show the gap to the lower bound on Θ.")]
+WithReport = Annotated[bool, switch("--report", "Write report.html too. Needs --out.")]
+
+
+def note(text: str, style: str = "dim") -> None:
+    from twin.report.terminal.console import err, say
+
+    say(text, style, err)
+
+
+def warn(text: str) -> None:
+    note(f"warning: {text}", "yellow")
+
+
+def warn_of_all(warnings: Iterable[str]) -> None:
+    listed = list(warnings)
+    for warning in listed[:_WARNINGS_SHOWN]:
+        warn(warning)
+    if len(listed) > _WARNINGS_SHOWN:
+        warn(f"and {len(listed) - _WARNINGS_SHOWN} more. `twin validate` lists all.")
+
+
+def complain(text: str) -> None:
+    note(f"error: {text}", "red")
+
+
+def print_document(text: str) -> None:
+    """As UTF-8 whatever the terminal's encoding, since it is meant to be redirected to a file."""
+    sys.stdout.buffer.write(text.encode())
+    sys.stdout.flush()
+
+
+def pairs(name: str, items: Iterable[str] | None) -> dict[str, str]:
+    from twin.scenario.yaml_reader import Unquoted
+
+    found: dict[str, str] = {}
+    for item in items or ():
+        key, equals, value = (part.strip() for part in item.partition("="))
+        if not (key and equals):
+            raise InputError(f"{name} {item}: is not KEY=VALUE. Join a key and a value with '='.")
+        if key in found:
+            raise InputError(f"{name} {key}: is given twice. Keep one.")
+        found[key] = Unquoted(value)
+    return found
+
+
+def parsed(name: str, value: str, parse: Callable[[str], Any]) -> Any:
+    try:
+        return parse(value)
+    except ValueError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def scenario_files(paths: Iterable[Path]) -> Iterator[Path]:
+    for path in paths:
+        inside = sorted([*path.glob("*.yaml"), *path.glob("*.yml")]) if path.is_dir() else [path]
+        if not inside:
+            raise InputError(f"{path}: holds no .yaml files. Name a scenario, or a folder of them.")
+        yield from inside
+
+
+def load(
+    path: Path,
+    settings: list[str] | None = None,
+    seed: str | None = None,
+    plans: str | None = None,
+    deadline: str | None = None,
+) -> Scenario:
+    """The scenario in a file, with the flags applied."""
+    from twin.scenario import loader
+    from twin.scenario.schema import override
+    from twin.scenario.yaml_reader import read_yaml
+
+    changes = {
+        key: (read_yaml(value, f"--set {key}")[0], f"--set {key}")
+        for key, value in pairs("--set", settings).items()
+    }
+    for key, value in (("seed", seed), ("plans", plans), ("scheduler.deadline", deadline)):
+        if value is not None:
+            changes[key] = value, f"--{key.rpartition('.')[2]}"
+    return override(loader.load(path), changes)
+
+
+def need_folder_for_report(report: bool, out: Path | None) -> None:
+    if report and out is None:
+        raise InputError("--report: has nowhere to go. Add --out DIR.")
+
+
+def announce(out: Path | None, report: bool) -> None:
+    if out and report:
+        from twin.report.html.page import write_report
+
+        note(f"Wrote {write_report(out)}")
+    elif out:
+        note(f"Wrote {out}")
+
+
+def present(simulate: Callable[[], Result], as_json: bool, out: Path | None, report: bool) -> None:
+    """Shows a run's result, or as much as there is of it after Ctrl-C."""
+    from twin.report.terminal.run import show_failures, show_result
+    from twin.study.files import to_json
+    from twin.study.runner import Interrupted
+
+    try:
+        result = simulate()
+    except Interrupted as interrupted:
+        result = interrupted.result
+    show_failures(result)
+    if as_json:
+        from twin.report.wording import alarms
+
+        warn_of_all(alarms(result))
+        print_document(to_json(result.to_dict()))
+    else:
+        show_result(result)
+    announce(out, report and not result.partial)
+    if result.partial:
+        raise typer.Exit(130)
+
+
+def refuse_to_replace(output: Path, inputs: Iterable[Path]) -> None:
+    if any(output.resolve() == path.resolve() for path in inputs):
+        raise InputError(f"{output}: is an input, and would be replaced. Name another file.")

@@ -1,0 +1,19 @@
+"""The tables of a comparison folder."""
+
+from dataclasses import asdict, fields
+from pathlib import Path
+
+from twin.report.text import to_csv
+from twin.study.compare.statistics import Comparison, Pair, Run, Standing
+from twin.study.compare.store import COMPARISON
+from twin.study.files import to_json, write_whole
+
+
+def write_comparison(folder: Path, comparison: Comparison) -> None:
+    write_whole(folder / COMPARISON, to_json(comparison.to_dict()))
+    for name, kind, rows in (
+        ("summary.csv", Standing, map(asdict, comparison.summary)),
+        ("pairs.csv", Pair, map(asdict, comparison.pairs)),
+        ("runs.csv", Run, map(asdict, comparison.runs)),
+    ):
+        write_whole(folder / name, to_csv([field.name for field in fields(kind)], rows))

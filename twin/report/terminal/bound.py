@@ -1,0 +1,33 @@
+"""The bound, and what is scarce."""
+
+from twin.report.terminal.console import out, say, table
+from twin.report.text import count, figure, one_line
+from twin.study.bound import Bound
+
+_TASKS_SHOWN = 8
+
+
+def show_bound(bound: Bound) -> None:
+    say(one_line(f"{bound.name} · seed {bound.seed} · {count(bound.plans, 'plan')}"), "dim")
+    demand = figure(bound.demand)
+    say(f"No scheduler can get Θ below {figure(bound.bound)}, of a demand of {demand}.", "bold")
+    if bound.epochs < bound.epochs_before_merging:
+        say(
+            f"The run's {bound.epochs_before_merging:,} epochs were merged into {bound.epochs}. "
+            "That keeps the bound valid, but loosens it.",
+            "yellow",
+        )
+    if not bound.bound:
+        say("On average there are receivers enough for every goal.")
+        return
+    more = bound.bound_with_one_more_receiver
+    out.print()
+    say(
+        f"One more receiver per node would lower it by {figure(bound.bound - more)}, to {figure(more)}."
+    )
+    say(f"At the margin, it falls by {figure(bound.receiver_price)} for each receiver per node.")
+    out.print()
+    costly = [task for task in bound.tasks[:_TASKS_SHOWN] if task.cost]
+    rows = [[task.id, figure(task.cost), figure(task.shortfall)] for task in costly]
+    out.print(table(["Costliest tasks", "cost", "own shortfall"], rows))
+    say("A task's cost is the most by which the bound would fall without it.", "dim")

@@ -1,0 +1,91 @@
+"""Many configurations at once, as arrays."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import accumulate
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twin.model.band import Band, Configuration, Span
+from twin.model.shapes import Shape, tune
+from twin.model.system import System
+from twin.model.tasks import Emitter
+
+Integers = NDArray[np.int64]
+
+
+def expand(starts: Integers, stops: Integers) -> tuple[Integers, Integers]:
+    """Every pair (i, j) with starts[i] ≤ j < stops[i]."""
+    lengths = np.maximum(stops - starts, 0)
+    owners = np.repeat(np.arange(len(starts)), lengths)
+    return owners, np.arange(len(owners)) + (starts - np.cumsum(lengths) + lengths)[owners]
+
+
+def lattice(spans: Iterable[Span], pitch: int) -> Integers:
+    """The ends of each span, and the multiples of `pitch` between them."""
+    parts = [
+        np.r_[low, np.arange(-(-low // pitch) * pitch, high, pitch), high] for low, high in spans
+    ]
+    return np.unique(np.concatenate([np.zeros(0, np.int64), *parts]))
+
+
+def pitch_for(system: System, total_width: int, per_band: int, most: int) -> int:
+    """A cell width that fits `per_band` times in a receiver's band, doubled until few enough."""
+    pitch = max(1, min(system.widest_shapes()[0][::2]) // per_band)
+    while total_width > most * pitch:
+        pitch *= 2
+    return pitch
+
+
+def meeting(system: System, shape: Shape, points: Integers) -> Integers:
+    """Every legal start at which an edge of the shape meets a point, or the nearest one to it."""
+    starts = points[:, None] - np.array(list(accumulate(shape, initial=0)))
+    reach = system.reach
+    legal: Integers = np.unique(np.clip(starts, reach.low, reach.high - sum(shape)))
+    return legal
+
+
+class Columns:
+    """Configurations, given as each shape's starts. `low`, `high` and `owner` list their bands."""
+
+    def __init__(self, starts: Mapping[Shape, Integers]) -> None:
+        self._shapes = list(starts)
+        empty = np.zeros(0, np.int64)
+        self._start = np.concatenate([empty, *starts.values()])
+        self._shape = np.repeat(np.arange(len(starts)), [len(at) for at in starts.values()])
+        self.count = len(self._start)
+        lows, highs, owners, first = [empty], [empty], [empty], 0
+        for shape, at in starts.items():
+            for band in tune(shape, 0):
+                lows.append(at + band.low)
+                highs.append(at + band.high)
+                owners.append(np.arange(first, first + len(at)))
+            first += len(at)
+        self.low, self.high, self.owner = map(np.concatenate, (lows, highs, owners))
+
+    def configuration(self, column: int) -> Configuration:
+        return tune(self._shapes[self._shape[column]], int(self._start[column]))
+
+    def overlaps(self, edges: Integers) -> tuple[Integers, Integers, NDArray[np.float64]]:
+        """(column, cell, covered share of the cell), for the cells between consecutive edges."""
+        first = np.maximum(np.searchsorted(edges, self.low, "right") - 1, 0)
+        stop = np.minimum(np.searchsorted(edges, self.high), len(edges) - 1)
+        band, cell = expand(first, stop)
+        low, high = edges[cell], edges[cell + 1]
+        covered = np.minimum(self.high[band], high) - np.maximum(self.low[band], low)
+        return self.owner[band], cell, covered / (high - low)
+
+    def fixes(self, emitters: Sequence[Emitter]) -> tuple[Integers, Integers]:
+        """(column, emitter) wherever the column, on every node, would fix the emitter."""
+        table = [(*e.band, e.max_bandwidth or 2**62) for e in emitters]
+        low, high, limit = np.array(table, np.int64).reshape(-1, 3).T
+        order = np.argsort(low, kind="stable")
+        band, near = expand(*np.searchsorted(low[order], (self.low, self.high)))
+        emitter = order[near]
+        fits = (high[emitter] <= self.high[band]) & ((self.high - self.low)[band] <= limit[emitter])
+        return self.owner[band[fits]], emitter[fits]
+
+
+def cells_of(edges: Integers, bands: Sequence[Band]) -> tuple[Integers, Integers]:
+    """(band, cell) for each cell in each band. The bands' ends must be among the edges."""
+    return expand(*np.searchsorted(edges, np.array(bands, np.int64).reshape(-1, 2).T))

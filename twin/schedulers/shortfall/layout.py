@@ -1,0 +1,101 @@
+"""The spectrum as `shortfall` sees it: candidate configurations, and cells between their edges."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from twin.model.band import Span
+from twin.model.placement import leeway
+from twin.model.shapes import Shape
+from twin.model.system import System
+from twin.model.tasks import Survey, Track
+from twin.schedulers.common.geometry import Columns, Integers, cells_of, lattice, meeting, pitch_for
+from twin.schedulers.common.subtasks import Floats
+from twin.schedulers.common.tiling import audible
+
+_MOST_EXACT_ANCHORS = 300
+_SNAPS_PER_BAND = 10
+
+
+class Layout:
+    """A *row* is a track, or one cell of one survey. Tracks come first.
+
+    With `exact`, cells are cut at every candidate's edges, so each is covered whole or not at all.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        tracks: Sequence[Track],
+        surveys: Sequence[Survey],
+        *,
+        cells_per_band: int,
+        most_cells: int,
+        exact: bool,
+    ) -> None:
+        self.tracks, self.surveys = tracks, surveys
+        self.emitters = [emitter for track in tracks for emitter in track.emitters]
+        self.track_of = np.repeat(np.arange(len(tracks)), [len(t.emitters) for t in tracks])
+        bands = [survey.band for survey in surveys]
+        spans = list(audible(system, bands))
+        width = sum(high - low for low, high in spans)
+        pitch = pitch_for(system, width, cells_per_band, most_cells)
+        self.edges = np.union1d(lattice(spans, pitch), np.array(bands, np.int64).ravel())
+        crowded = len(self.emitters) > _MOST_EXACT_ANCHORS
+        snap = pitch_for(system, 0, _SNAPS_PER_BAND, 1) if crowded else 1
+        self.columns = columns = self._candidates(system, self.edges, snap)
+        self.fixing_column, self.fixed_emitter = columns.fixes(self.emitters)
+        if exact and surveys:
+            self.edges = np.unique(np.concatenate([self.edges, columns.low, columns.high]))
+
+        survey_of, cell_of = cells_of(self.edges, bands)
+        within_reach = _inside(spans, self.edges[cell_of])
+        survey_of, self.cell_of = survey_of[within_reach], cell_of[within_reach]
+        self.task_of = np.r_[np.arange(len(tracks)), len(tracks) + survey_of]
+        ends = np.searchsorted(self.task_of, len(tracks) + np.arange(len(surveys) + 1)).tolist()
+        self.survey_rows = {s.id: slice(*ends[i : i + 2]) for i, s in enumerate(surveys)}
+        no_band = np.zeros(len(tracks), np.int64)
+        self.lows = np.r_[no_band, self.edges[self.cell_of]]
+        self.widths = np.r_[no_band, np.diff(self.edges)[self.cell_of]]
+        tasks: list[Track | Survey] = [*tracks, *surveys]
+        self.goals: Floats = np.array([task.goal for task in tasks], float)[self.task_of]
+        self.costs: Floats = np.array([task.weight for task in tasks], float)[self.task_of]
+        """What each row adds to Θ for each unit of rate that it falls short."""
+        self.costs[len(tracks) :] *= (
+            self.widths[len(tracks) :] / np.array([b.width for b in bands])[survey_of]
+        )
+        fixable = np.isin(np.arange(len(tracks)), self.track_of[self.fixed_emitter])
+        self.goals[: len(tracks)] *= fixable
+        self.goals *= self.costs > 0
+
+    def rows_in(self, other: "Layout") -> Integers:
+        """For each row: the other layout's row of the same task and frequency, or −1."""
+        rows = np.full(len(self.task_of), -1)
+        track_rows = {track.id: row for row, track in enumerate(other.tracks)}
+        rows[: len(self.tracks)] = [track_rows.get(track.id, -1) for track in self.tracks]
+        for name, mine in self.survey_rows.items():
+            if (theirs := other.survey_rows.get(name)) and theirs.stop > theirs.start:
+                found = np.searchsorted(other.lows[theirs], self.lows[mine], "right") - 1
+                rows[mine] = theirs.start + np.maximum(found, 0)
+        return rows
+
+    def _candidates(self, system: System, points: Integers, snap: int) -> Columns:
+        """Shapes along the lattice, and pushed left and right against each emitter.
+
+        The latter back off to a multiple of `snap` if there is room, so that many coincide.
+        """
+        starts: defaultdict[Shape, list[int]] = defaultdict(list)
+        for shape in system.widest_shapes():
+            starts[shape] += meeting(system, shape, points).tolist()
+        for emitter in self.emitters:
+            for shape in system.widest_shapes(emitter.max_bandwidth):
+                for left, _, right in leeway(system, shape, emitter.band, emitter.max_bandwidth):
+                    inward = -(-left // snap) * snap, right // snap * snap
+                    starts[shape] += inward if inward[0] <= right else (left, right)
+        return Columns({shape: np.unique(np.array(at, np.int64)) for shape, at in starts.items()})
+
+
+def _inside(spans: Sequence[Span], lows: Integers) -> Integers:
+    """The positions of the `lows` that start a cell within one of the ordered spans."""
+    return np.flatnonzero(np.searchsorted(np.array(spans, np.int64).ravel(), lows, "right") % 2)

@@ -1,0 +1,79 @@
+"""How far each row has come: what was measured, plus what the running plan should add."""
+
+from collections import defaultdict
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from twin.model.band import merged
+from twin.model.plan import Plan
+from twin.model.shapes import Shape, shape_of
+from twin.schedulers.common.geometry import Columns
+from twin.schedulers.common.subtasks import Floats, insertions
+from twin.schedulers.shortfall.layout import Layout
+from twin.scheduling.protocol import Request
+
+
+def progress(request: Request, layout: Layout, on_air: Floats) -> tuple[Floats, Floats]:
+    """For each row, when the requested plan begins: its age and its observations, in steps."""
+    history, tracks = request.history, len(layout.tracks)
+    age, observed = np.zeros((2, len(layout.goals)))
+    for row, track in enumerate(layout.tracks):
+        measured = history.tracks[track.id]
+        age[row], observed[row] = measured.steps, measured.observed
+    for name, rows in layout.survey_rows.items():
+        survey = history.surveys[name]
+        age[rows] = survey.steps
+        observed[rows] = _means(survey.edges, survey.observed, layout, rows)
+    if request.in_flight:
+        age += len(request.in_flight)
+        plan = _as_it_will_run(request.in_flight, request)
+        observed[:tracks] += _expected_fixes(plan, layout, on_air)
+        observed[tracks:] += _expected_coverage(plan, layout)
+    return age, observed
+
+
+def _as_it_will_run(plan: Plan, request: Request) -> Plan:
+    if all(map(all, request.working)):
+        return plan
+    return tuple(
+        tuple(
+            tuple(cell if up else None for cell, up in zip(node, working, strict=True))
+            for node, working in zip(step, request.working, strict=True)
+        )
+        for step in plan
+    )
+
+
+def _means(edges: ArrayLike, counts: ArrayLike, layout: Layout, rows: slice) -> Floats:
+    """The mean over each row's cell of a step function."""
+    at = np.array(edges, float)
+    area = np.concatenate(([0], np.cumsum((at[1:] - at[:-1]) * np.array(counts))))
+    lows, widths = layout.lows[rows], layout.widths[rows]
+    means: Floats = (np.interp(lows + widths, at, area) - np.interp(lows, at, area)) / widths
+    return means
+
+
+def _expected_coverage(plan: Plan, layout: Layout) -> Floats | int:
+    heard = (sorted(band for node in step for cell in node for band in cell or ()) for step in plan)
+    edges = np.array([edge for bands in heard for span in merged(bands) for edge in span])
+    if not len(edges):
+        return 0
+    order = np.argsort(edges, kind="stable")
+    counts = np.cumsum(1 - 2 * (order % 2))[:-1]  # Lows are at even positions, highs at odd.
+    return _means(edges[order], counts, layout, slice(len(layout.tracks), None))
+
+
+def _expected_fixes(plan: Plan, layout: Layout, on_air: Floats) -> Floats:
+    placed: defaultdict[Shape, list[tuple[int, int]]] = defaultdict(list)
+    for number, step in enumerate(plan):
+        for configuration, fix in insertions(step):
+            if fix:
+                placed[shape_of(configuration)].append((configuration[0].low, number))
+    columns = Columns({shape: np.array(pairs)[:, 0] for shape, pairs in placed.items()})
+    step_of = np.array([number for pairs in placed.values() for _, number in pairs], int)
+    column, emitter = columns.fixes(layout.emitters)
+    chances = np.zeros((len(plan), len(layout.tracks)))
+    np.maximum.at(chances, (step_of[column], layout.track_of[emitter]), on_air[emitter])
+    fixes: Floats = chances.sum(axis=0)
+    return fixes

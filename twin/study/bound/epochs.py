@@ -1,0 +1,70 @@
+"""Cuts a run into epochs, and counts the steps in each that could be of use."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from twin.model.band import Span, merged
+from twin.model.system import steps_touched
+from twin.scenario.script import Script
+from twin.schedulers.common.geometry import Integers
+
+
+class Epochs:
+    """Stretches in which nothing changes, or at most `most` longer ones if there are too many."""
+
+    def __init__(self, script: Script, most: int) -> None:
+        working = _working_receivers(script)
+        self.on_air = [
+            _array(script.on_air_steps(track, index))
+            for track in script.tracks
+            for index in range(len(track.emitters))
+        ]
+        tasks = map(script.active_steps, (*script.tracks, *script.surveys))
+        lives = _array((steps.start, steps.stop) for steps in tasks if steps)
+        outages = np.flatnonzero(np.diff(working, axis=1).any(axis=0)) + 1
+        ends = np.array([0, script.steps])
+        changes = np.unique(np.concatenate([ends, outages, lives, *self.on_air], axis=None))
+        self.true_count = len(changes) - 1
+        if self.true_count > most:
+            wanted = np.linspace(0, script.steps, most + 1)
+            nearest = np.interp(wanted, changes, np.arange(len(changes))).round().astype(int)
+            changes = np.unique(changes[nearest])
+        self.cuts = changes
+        self.count = len(changes) - 1
+        self.lengths = np.diff(changes)
+        fixes = working.min(axis=0)
+        self.receiver_steps = np.add.reduceat(working.sum(axis=0), changes[:-1])
+        self.fix_steps = np.add.reduceat(fixes.astype(np.int64), changes[:-1])
+        self._can_fix = np.r_[0, np.cumsum(fixes > 0)]
+        self._can_hear = np.r_[0, np.cumsum(working.any(axis=0))]
+
+    def usable(self, spans: Integers, *, fix: bool) -> Integers:
+        """For each epoch: how many steps of the spans have the receivers that it takes."""
+        clipped = np.clip(spans[:, :, None], self.cuts[:-1], self.cuts[1:])
+        before = (self._can_fix if fix else self._can_hear)[clipped]
+        steps: Integers = (before[:, 1] - before[:, 0]).sum(axis=0)
+        return steps
+
+
+def union(arrays: Iterable[Integers]) -> Integers:
+    return _array(merged(sorted((start, stop) for a in arrays for start, stop in a.tolist())))
+
+
+def _array(spans: Iterable[Span]) -> Integers:
+    return np.array(list(spans), np.int64).reshape(-1, 2)
+
+
+def _working_receivers(script: Script) -> Integers:
+    """Indexed [node, step]."""
+    system = script.system
+    down: dict[tuple[int, int], list[Span]] = {}
+    for node, receivers, spans in script.outages():
+        steps = [steps_touched(system, *span) for span in spans]
+        for receiver in receivers:
+            down.setdefault((node, receiver), []).extend((run.start, run.stop) for run in steps)
+    working = np.full((system.nodes, script.steps), system.receivers_per_node, np.int32)
+    for (node, _), runs in down.items():
+        for start, stop in merged(sorted(runs)):
+            working[node, start:stop] -= 1
+    return working

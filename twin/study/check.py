@@ -1,0 +1,144 @@
+"""The regression gate: holds runs to their scenario's limits and to a baseline."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from twin.errors import InputError
+from twin.scenario.schema import Scenario, place_of
+from twin.study import runner
+from twin.study.baseline import Entry, read_baseline, world_of, write_baseline
+from twin.study.trial import Trial
+from twin.world.result import Result
+
+_TASKS_NAMED = 5
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """Θ may exceed its baseline by a share of it, plus a little for baselines near 0."""
+
+    share: float = 0.02
+    slack: float = 0.001
+
+    def __str__(self) -> str:
+        return f"{self.share * 100:g}% + {self.slack:g}"
+
+
+@dataclass(frozen=True)
+class Finding:
+    passed: bool
+    text: str
+
+
+@dataclass(frozen=True)
+class Verdict:
+    result: Result
+    findings: tuple[Finding, ...]
+    blame: tuple[str, ...]
+    """After a failure: the tasks that got worse, or without a baseline those that cost most."""
+
+    @property
+    def passed(self) -> bool:
+        return all(finding.passed for finding in self.findings)
+
+    @property
+    def complaints(self) -> list[str]:
+        return [*(finding.text for finding in self.findings if not finding.passed), *self.blame]
+
+
+def check(
+    trials: Sequence[Trial], baseline: Path | None, tolerance: Tolerance, update: bool = False
+) -> Iterator[Verdict]:
+    """Yields a verdict as each run ends. An update is written only if every run passes."""
+    if update and baseline is None:
+        raise InputError("--update: has nowhere to write. Add --baseline FILE.")
+    if baseline and not update and not baseline.exists():
+        raise InputError(f"{baseline}: no such baseline. Write it with --update.")
+    entries = read_baseline(baseline) if baseline and baseline.exists() else {}
+    if baseline:
+        _refuse_namesakes([trial.scenario for trial in trials])
+    references = [None if update else _reference(t.scenario, baseline, entries) for t in trials]
+    all_passed = True
+    for trial, reference in zip(trials, references, strict=True):
+        result = runner.run(trial)
+        findings = tuple(_findings(trial.scenario, result, reference, tolerance))
+        passed = all(finding.passed for finding in findings)
+        all_passed &= passed
+        entries[trial.scenario.name] = Entry.of(trial.scenario, result)
+        yield Verdict(result, findings, () if passed else _blame(result, reference))
+    if baseline and update and all_passed:
+        write_baseline(baseline, entries)
+
+
+def _refuse_namesakes(scenarios: Sequence[Scenario]) -> None:
+    worlds: dict[str, str] = {}
+    for scenario in scenarios:
+        if worlds.setdefault(scenario.name, world := world_of(scenario)) != world:
+            raise InputError(
+                f"{place_of(scenario, 'name')}: another scenario is also called "
+                f"'{scenario.name}', and a baseline goes by name. Rename one."
+            )
+
+
+def _reference(
+    scenario: Scenario, baseline: Path | None, entries: dict[str, Entry]
+) -> Entry | None:
+    if baseline is None:
+        if scenario.expect.theta_max is None and scenario.expect.deadline_misses_max is None:
+            raise InputError(
+                f"{place_of(scenario, 'expect')}: there is nothing to check against. "
+                "Add expect: {theta_max: ...}, or give --baseline FILE."
+            )
+        return None
+    entry = entries.get(scenario.name)
+    if entry is None:
+        raise InputError(f"{baseline}: has no entry for '{scenario.name}'. Add it with --update.")
+    if entry.world != world_of(scenario):
+        raise InputError(
+            f"{baseline}: '{scenario.name}' has changed since its baseline was written, so the "
+            "two cannot be compared. If the change is meant, accept it with --update."
+        )
+    return entry
+
+
+def _findings(
+    scenario: Scenario, result: Result, reference: Entry | None, tolerance: Tolerance
+) -> Iterator[Finding]:
+    def limit(what: str, value: float, most: float, source: str) -> Finding:
+        relation = "is within" if value <= most else "exceeds"
+        return Finding(value <= most, f"{what} {value:.6g} {relation} {most:.6g} ({source})")
+
+    expect, misses = scenario.expect, result.deadline_misses
+    if expect.theta_max is not None:
+        yield limit("Θ", result.theta, expect.theta_max, "expect.theta_max")
+    if reference:
+        most = reference.theta * (1 + tolerance.share) + tolerance.slack + 1e-12
+        source = f"baseline {reference.theta:.6g} of {reference.scheduler}, tolerance {tolerance}"
+        yield limit("Θ", result.theta, most, source)
+    if expect.deadline_misses_max is not None:
+        yield limit("misses", misses, expect.deadline_misses_max, "expect.deadline_misses_max")
+    elif reference:
+        yield limit("misses", misses, reference.deadline_misses, "baseline")
+    if result.scheduler_errors:
+        first = next(failure for failure in result.failures if failure.kind != "deadline_miss")
+        count = f"{result.scheduler_errors} plans crashed or were illegal"
+        yield Finding(False, f"{count}. Plan {first.plan}: {first.cause}")
+
+
+def _blame(result: Result, reference: Entry | None) -> tuple[str, ...]:
+    before = reference.tasks if reference else {}
+    rises = sorted(
+        ((task.theta - before.get(task.id, 0), task) for task in (*result.tracks, *result.surveys)),
+        key=lambda pair: -pair[0],
+    )
+    worse = [(rise, task) for rise, task in rises if rise > 1e-9]
+    lines = [
+        f"{task.id} got worse: Θ {task.theta - rise:.4f} → {task.theta:.4f}"
+        if reference
+        else f"{task.id} falls short: Θ {task.theta:.4f}"
+        for rise, task in worse[:_TASKS_NAMED]
+    ]
+    if len(worse) > _TASKS_NAMED:
+        lines.append(f"and {len(worse) - _TASKS_NAMED} more tasks")
+    return tuple(lines)

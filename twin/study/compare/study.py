@@ -1,0 +1,61 @@
+"""A comparison under way."""
+
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import replace
+
+from twin.study.compare.execution import Answer, Answers
+from twin.study.compare.jobs import BOUND, Job
+from twin.study.compare.statistics import Comparison, FailedRun, Run, analyze
+from twin.study.compare.store import Store
+
+
+class Study:
+    """Takes what the store already holds, and keeps there what it adds. Failures are not kept."""
+
+    def __init__(self, jobs: Sequence[Job], store: Store | None = None) -> None:
+        self._jobs, self._store = jobs, store
+        self._outcomes: dict[tuple[str, str, int], Run | FailedRun | float] = {}
+        for job in jobs:
+            if store and (answer := store.get(job)):
+                try:
+                    self._take(job, answer)
+                except (KeyError, TypeError):
+                    continue  # Damaged, so it is done again.
+
+    @property
+    def remaining(self) -> list[Job]:
+        return [job for job in self._jobs if _place(job) not in self._outcomes]
+
+    def run(self, answers: Answers, on_done: Callable[[], None] = lambda: None) -> None:
+        with closing(answers):
+            for job, answer in answers:
+                if self._store and "error" not in answer:
+                    self._store.put(job, answer)
+                self._take(job, answer)
+                on_done()
+
+    def comparison(self) -> Comparison:
+        """In the order of the jobs, whatever the order in which they finished."""
+        runs, failed = [], []
+        for job in self._jobs:
+            outcome = self._outcomes.get(_place(job))
+            if isinstance(outcome, FailedRun):
+                failed.append(outcome)
+            elif isinstance(outcome, Run):
+                bound = self._outcomes.get((job.setting, BOUND, outcome.seed))
+                runs.append(replace(outcome, bound=bound) if isinstance(bound, float) else outcome)
+        return analyze(runs, failed, partial=bool(self.remaining))
+
+    def _take(self, job: Job, answer: Answer) -> None:
+        setting, contender, seed = place = _place(job)
+        if "error" in answer:
+            self._outcomes[place] = FailedRun(setting, contender or "bound", seed, answer["error"])
+        elif contender == BOUND:
+            self._outcomes[place] = float(answer["bound"])
+        else:
+            self._outcomes[place] = Run.of(job, answer)
+
+
+def _place(job: Job) -> tuple[str, str, int]:
+    return job.setting, job.contender, job.trial.scenario.seed
