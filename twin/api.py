@@ -36,7 +36,7 @@ def run(
 ) -> Result:
     """Simulates, as `twin run` does. Arguments left out are taken from the scenario."""
     changes = {"seed": seed, "plans": plans, "scheduler.deadline": deadline}
-    trial = prepare(_changed(scenario, changes), scheduler, options)
+    trial = prepare(with_changes(scenario, changes), scheduler, options)
     return runner.run(trial, _folder(out, force, scenario))
 
 
@@ -50,12 +50,12 @@ def replay(
 ) -> Result:
     """Scores the plans in a `plans.jsonl` file, as `twin replay` does."""
     folder = _folder(out, force, scenario, plans)
-    return runner.replay(_changed(scenario, {"seed": seed}), Path(plans), folder)
+    return runner.replay(with_changes(scenario, {"seed": seed}), Path(plans), folder)
 
 
 def validate(scenario: Scenario | StrPath) -> list[str]:
     """Raises InputError for a scenario that could not run, and returns warnings for one that can."""
-    scenario = _changed(scenario, {})
+    scenario = with_changes(scenario, {})
     warnings = list(find_warnings(Script(scenario)))
     with prepare(scenario).start():  # Only the scheduler knows its options.
         return warnings
@@ -85,10 +85,10 @@ def bound(
     """A Θ that no scheduler can beat on this scenario."""
     from twin.study.bound import lower_bound
 
-    return lower_bound(_changed(scenario, {"seed": seed, "plans": plans}))
+    return lower_bound(with_changes(scenario, {"seed": seed, "plans": plans}))
 
 
-def _changed(scenario: Scenario | StrPath, changes: Mapping[str, Any]) -> Scenario:
+def with_changes(scenario: Scenario | StrPath, changes: Mapping[str, Any]) -> Scenario:
     scenario = scenario if isinstance(scenario, Scenario) else load(scenario)
     return scenario.replace({key: value for key, value in changes.items() if value is not None})
 

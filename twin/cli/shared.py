@@ -93,9 +93,9 @@ def pairs(name: str, items: Iterable[str] | None) -> dict[str, str]:
     return found
 
 
-def parsed(name: str, value: str, parse: Callable[[str], Any]) -> Any:
+def parsed(name: str, value: str | None, parse: Callable[[str], Any]) -> Any:
     try:
-        return parse(value)
+        return None if value is None else parse(value)
     except ValueError as error:
         raise InputError(f"{name}: {error}") from None
 

@@ -11,7 +11,7 @@ from twin.scenario.generator import generate_tasks
 from twin.scenario.origin import Problem
 from twin.scenario.patterns import Periodic, RandomBursts, alternate, draw, within
 from twin.scenario.schema import Scenario, place_of
-from twin.scenario.sections import ArrivalsSpec, EmitterSpec, Transient, TrackSpec
+from twin.scenario.sections import ArrivalsSpec, EmitterSpec, TrackSpec, Transient
 
 
 def spell_out(scenario: Scenario) -> Scenario:

@@ -36,7 +36,7 @@ def read_yaml(text: str, file: str) -> tuple[Any, Origin]:
     origin = Origin(file)
     loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
     try:
-        return _Reader(yaml.parse(text, loader), origin).document(), origin
+        return _Reader(yaml.parse(str(text), loader), origin).document(), origin
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         line = mark.line + 1 if mark else 1

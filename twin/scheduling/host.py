@@ -2,9 +2,9 @@
 
 import json
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 from twin.errors import InputError, quote
 from twin.model.plan import IllegalPlan, Plan, legal_plan

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from twin.model.units import format_seconds
 from twin.report import wording
 from twin.report.terminal.console import err, out, say, table
 from twin.report.text import count, figure, one_line

@@ -1,0 +1,34 @@
+# Emitters pop up unannounced, and the scheduler knows only what its receivers have heard.
+# Θ counts from each true appearance, so time spent not looking is paid for.
+version: 1
+name: pop_up
+plans: 100
+
+discovery: survey        # a track is unknown until one receiver hears a whole emitter on air
+drop_after: 10 s         # nobody says when it leaves: unheard for this long, it is dropped
+
+arrivals:
+  rate: 30/min
+  lifetime: {min: 20 s, max: 70 s}
+  band: [8 GHz, 12 GHz]
+  width: [2 MHz, 30 MHz]
+  goal: [0.1, 0.3]
+  emitters: [1, 2]
+
+tracks:
+  - id: missile battery
+    goal: 0.4
+    weight: 3            # its shortfall counts three times in Θ
+    appear: 60 s
+    vanish: 130 s
+    emitters:
+      - band: [9480, 9510]
+      - {band: [11205, 11215], appear: 90 s}   # must be heard, too, before it can be used
+
+# Surveys are what makes anyone listen where no track is known.
+surveys:
+  - {id: lower X, band: [8 GHz, 9 GHz], goal: 0.15}
+  - {id: middle X, band: [9 GHz, 10 GHz], goal: 0.3}
+  - {id: upper X, band: [10 GHz, 12 GHz], goal: 0.15}
+
+expect: {theta_max: 2.0, deadline_misses_max: 0}

@@ -1,0 +1,42 @@
+# Emitters that are on air only part of the time. A look at a silent one fixes nothing, and the
+# scheduler is told no pattern: it has only its own hits and misses.
+version: 1
+name: scanning
+plans: 100
+
+tracks:
+  - id: search radar
+    goal: 0.1
+    emitters:            # a rotating antenna, which points our way for 1 s in every 4 s
+      - {band: [2900, 2920], on_air: {period: 4 s, duration: 1 s, phase: 0.5 s}}
+  - id: height finder
+    goal: 0.1
+    emitters:            # in step with the plans, so a rigid rhythm of looks can miss it for ever
+      - {band: [5400, 5430], on_air: {period: 2 s, duration: 600 ms, phase: 1.2 s}}
+  - id: destroyer
+    goal: 0.4
+    emitters:            # one emitter is far livelier than the other
+      - {band: [3300, 3320], on_air: {period: 10 s, duration: 500 ms}}
+      - {band: [9100, 9130], on_air: {mean_on: 8 s, mean_off: 2 s}}
+  - id: data link
+    goal: 0.2
+    emitters:            # random bursts; one shorter than a step counts in the step it touches
+      - {band: [4650, 4655], on_air: {mean_on: 300 ms, mean_off: 700 ms}}
+  - id: submarine
+    goal: 0.3
+    emitters:            # explicit spans: it shows itself twice, and is otherwise silent
+      - {band: [8600, 8610], on_air: [[20 s, 30 s], [150 s, 165 s]]}
+
+arrivals:
+  rate: 6/min
+  lifetime: {mean: 60 s}
+  band: [3 GHz, 9 GHz]
+  goal: [0.05, 0.15]
+  on_air: {period: 3 s, duration: 1.5 s}   # counted from each arrival
+
+surveys:
+  - {id: S band, band: [2.7 GHz, 3.5 GHz], goal: 0.3}
+  - {id: C band, band: [5.2 GHz, 5.9 GHz], goal: 0.3}
+  - {id: X band, band: [8.5 GHz, 10 GHz], goal: 0.2}
+
+expect: {theta_max: 2.0, deadline_misses_max: 0}

@@ -1,0 +1,47 @@
+import pytest
+
+from tests.support.worlds import SMALL, drive, mhz
+from twin.model.system import System
+from twin.schedulers.common.tiling import tile
+from twin.schedulers.genetic import Genetic
+from twin.schedulers.greedy import Greedy
+from twin.schedulers.sweep import Sweep
+
+
+def test_the_grid_starts_at_offsets_0_and_100_of_every_400():
+    lows = [bands[0].low / 1e6 for bands in tile(System(), mhz(10_000, 13_001, 13_001, 16_000))]
+    assert lows == [base + offset for base in range(10_000, 16_000, 400) for offset in (0, 100)]
+
+
+def test_greedy_serves_the_task_that_is_furthest_behind():
+    world = """
+plans: 10
+system: {receivers_per_node: 1}
+tracks:
+  - {id: a, goal: 0.7, emitters: [{band: [1000, 1010]}]}
+  - {id: b, goal: 0.3, emitters: [{band: [5000, 5010]}]}"""
+    result, _ = drive(world, Greedy())
+    assert [track.observed_rate for track in result.tracks] == [0.7, 0.3]
+
+
+def test_sweep_gives_every_frequency_the_same_turns():
+    result, _ = drive("plans: 3\nsurveys: [{id: s, goal: 1, band: [10000, 16000]}]", Sweep())
+    assert set(result.coverage.rates) == {round(8 / 30, 6)}
+
+
+def test_evolution_improves_on_random_plans():
+    world = "plans: 2\nscheduler: {deadline: 900}\ngenerate: {tracks: 15, utilization: 1}"
+    random, evolved = (drive(world, Genetic(600, 30, n))[0].theta for n in (1, 40))
+    assert evolved < 0.7 * random
+
+
+def test_the_genetic_search_stops_by_its_own_clock(monkeypatch):
+    ticks = iter(range(10**6))
+    monkeypatch.setattr(
+        "twin.schedulers.genetic.time",
+        type("Clock", (), {"perf_counter": lambda: next(ticks) / 100}),
+    )
+    scheduler = Genetic(population=4)
+    started = next(ticks)
+    drive(SMALL.replace("plans: 4", "plans: 1").replace("60", "1"), scheduler)
+    assert (next(ticks) - started) / 100 == pytest.approx(0.85, abs=0.06)

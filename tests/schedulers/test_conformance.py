@@ -1,0 +1,75 @@
+from typing import ClassVar
+
+import pytest
+from hypothesis import given
+
+from tests.support.strategies import worlds
+from tests.support.worlds import ROGUES, drive
+from twin.schedulers.greedy import Greedy
+from twin.schedulers.resourcetune import ResourceTune
+from twin.schedulers.shortfall import Shortfall
+from twin.schedulers.sweep import Sweep
+from twin.testing import SchedulerConformance
+
+
+class TestResourceTune(SchedulerConformance):
+    scheduler = "resourcetune"
+
+
+class TestShortfall(SchedulerConformance):
+    scheduler = "shortfall"
+
+
+class TestGreedy(SchedulerConformance):
+    scheduler = "greedy"
+
+
+class TestSweep(SchedulerConformance):
+    scheduler = "sweep"
+
+
+class TestGenetic(SchedulerConformance):
+    scheduler = "genetic"
+    options: ClassVar = {"generations": 3, "population": 10, "seconds": 50}
+
+
+def test_the_suite_fails_a_scheduler_that_assumes_too_much():
+    class Naive(SchedulerConformance):
+        scheduler = f"{ROGUES}:Honest"
+
+    with pytest.raises(AssertionError, match="IndexError"):
+        Naive().test_observes_surveys_without_tracks()
+    with pytest.raises(AssertionError, match=r"never observed.*wide"):
+        Naive().test_works_on_another_system()
+
+
+def genetic():
+    from twin.schedulers.genetic import Genetic
+
+    return Genetic(population=4, generations=1)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        ResourceTune,
+        lambda: ResourceTune(split_size=1, placement="left-center-right"),
+        Shortfall,
+        lambda: Shortfall(floor=1),
+        Greedy,
+        Sweep,
+        genetic,
+    ],
+)
+@given(world=worlds())
+def test_plans_are_legal_in_any_world_and_avoid_dead_receivers(make, world):
+    scheduler = make()
+
+    def checked(request):
+        plan = scheduler.plan(request)
+        for step in plan:
+            for node, working in zip(step, request.working, strict=True):
+                assert all(up or cell is None for cell, up in zip(node, working, strict=True))
+        return plan
+
+    drive(world, checked)  # It raises on an illegal plan.

@@ -1,0 +1,157 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+from tests.support.worlds import SMALL, drive, mhz, parked
+from twin.model.band import MHZ
+from twin.model.system import System
+from twin.model.tasks import Emitter, Survey, Track
+from twin.schedulers.common import glop
+from twin.schedulers.common.history import DiscountedHistory
+from twin.schedulers.common.subtasks import Insertion, SubSurveys, Subtasks, insertions
+from twin.schedulers.resourcetune import ResourceTune
+from twin.schedulers.resourcetune.configurations import configurations_for, split, unique
+from twin.schedulers.resourcetune.construction import construct
+from twin.schedulers.resourcetune.rates import InsertionRates
+
+PARENT = Emitter(*mhz(500, 525))
+CHANGING = """
+plans: 12
+generate: {tracks: 12, surveys: 3, band: [1000, 2200], utilization: 1.5, track_share: 0.8}
+arrivals: {rate: 0.7, lifetime: {mean: 6}, band: [1000, 2200], goal: [0.1, 0.4], emitters: [1, 2]}
+surveys:
+  - {id: overlapping, goal: 0.3, band: [1103, 1507], appear: 5, vanish: 13}
+  - {id: as long, goal: 0.6, band: [1601, 2005], appear: 15}
+"""
+
+
+def shaped(*widths, **more):
+    return System(shapes=(tuple(width * MHZ for width in widths),), **more)
+
+
+def subtasks_of(tracks, surveys, size=5):
+    return Subtasks(tracks, SubSurveys(surveys, lambda band: split(band, size * MHZ)))
+
+
+def test_the_first_left_right_figure():
+    assert configurations_for(shaped(70), PARENT) == [mhz(455, 525), mhz(500, 570)]
+
+
+def test_the_second_left_right_figure():
+    assert set(configurations_for(shaped(50, 100, 100), PARENT)) == {
+        mhz(275, 325, 425, 525),
+        mhz(350, 400, 500, 600),
+        mhz(475, 525, 625, 725),
+        mhz(500, 550, 650, 750),
+    }
+
+
+def test_the_other_placements():
+    centre = mhz(477.5, 547.5)
+    assert configurations_for(shaped(70), PARENT, "centered") == [centre]
+    assert configurations_for(shaped(70), PARENT, "left-center-right")[1] == centre
+
+
+def test_configurations_slide_inward_or_give_way_to_the_next_shape():
+    assert configurations_for(shaped(70, tuning_range=mhz(480, 560)[0]), PARENT) == [
+        mhz(480, 550),
+        mhz(490, 560),
+    ]
+    only_in_the_gap = System(tuning_range=mhz(370, 680)[0])
+    assert configurations_for(only_in_the_gap, PARENT) == [mhz(425, 525), mhz(500, 600)]
+
+
+def test_the_last_sub_survey_is_the_remainder():
+    assert split(*mhz(100, 112), 5 * MHZ) == [edge * MHZ for edge in (100, 105, 110, 112)]
+
+
+def test_the_filter_keeps_the_lightest_of_each_observed_set():
+    subtasks = subtasks_of([Track("t", 1, (PARENT,))], [Survey("s", 1, *mhz(600, 610))])
+    candidates = [mhz(590, 620), mhz(595, 615), mhz(700, 800), mhz(500, 530), mhz(490, 540)]
+    assert list(unique(candidates, subtasks).values()) == [
+        Insertion(mhz(590, 620), False),
+        Insertion(mhz(500, 530), True),
+    ]
+
+
+def test_the_warm_lp_matches_the_papers_lp_solved_anew_as_tasks_change():
+    _, requests = drive(CHANGING, parked())
+    lp, random = InsertionRates(), np.random.default_rng(1)
+    assert len({(request.tracks, request.surveys) for request in requests}) > 6
+    for request in requests:
+        subtasks = subtasks_of(request.tracks, request.surveys, size=20)
+        parents = [e for t in request.tracks for e in t.emitters]
+        parents += map(Emitter, subtasks.sub_surveys.bands)
+        kept = unique((c for p in parents for c in configurations_for(request.system, p)), subtasks)
+        demands = random.uniform(-0.5, 1.5, subtasks.size)
+        lp.update(4, subtasks, kept)
+        rates = lp.solve(demands)
+
+        matrix = subtasks.flags([subtasks.mask(c) for c in kept.values()]).T.astype(float)
+        weights = np.array([4 if c.fix else 1 for c in kept.values()])
+        ours = np.array([rates.get(c, 0) for c in kept.values()])
+        assert (matrix @ ours >= demands - 1e-6).all()
+        assert weights @ ours == pytest.approx(linprog(weights, -matrix, -demands).fun, rel=1e-4)
+
+
+def test_a_failed_warm_solve_is_repeated_from_cold(monkeypatch):
+    solve = glop.solve
+
+    def fragile(solver, parameters):
+        if parameters:
+            raise glop.SolveFailed
+        return solve(solver, parameters)
+
+    monkeypatch.setattr(glop, "solve", fragile)
+    assert drive(SMALL.replace("9000", "2500"), ResourceTune())[0].theta < 0.05
+
+
+def test_construction_avoids_overlap_and_fragmentation():
+    request = replace(drive(SMALL, parked())[1][0], system=System(steps_per_plan=2))
+    subtasks = subtasks_of([], [Survey("s", 1, *mhz(100, 900))])
+    a, b, c = (Insertion(mhz(low, low + 100), False) for low in (100, 150, 700))
+    plan = construct(request, subtasks, {a: 0.5, b: 0.4, c: 0.3})
+    assert [set(insertions(step)) for step in plan] == [{a, c}, {b}]
+    assert min(node.count(None) for node in plan[0]) == 1  # A fix would still fit.
+
+
+def test_fixes_go_first_and_each_configuration_gets_a_turn_before_any_gets_two():
+    system = System(nodes=2, receivers_per_node=1, steps_per_plan=2)
+    request = replace(drive(SMALL, parked())[1][0], system=system, working=((True,), (True,)))
+    subtasks = subtasks_of([Track("t", 1, (PARENT,))], [Survey("s", 1, *mhz(100, 300))])
+    fix, light = Insertion(mhz(500, 600), True), Insertion(mhz(100, 200), False)
+    plan = construct(request, subtasks, {light: 1.0, fix: 0.9})
+    assert [insertions(step) for step in plan] == [[fix], [light]]
+
+
+def test_current_rates_follow_the_papers_formula_with_the_running_plan_predicted():
+    # The track is looked at always, but on air only in the first half of plan 0.
+    world = SMALL.replace("[1010, 1020]", "[1010, 1020], on_air: [[0, 1]]")
+    _, requests = drive(world, parked(mhz(1000, 1100)))
+    subtasks, history, g = subtasks_of(requests[0].tracks, []), DiscountedHistory(0.5), 0.5
+    rates = [history.current_rates(request, subtasks)[0] for request in requests]
+    assert rates == pytest.approx(
+        [
+            g,
+            1.5 * g - 0.5 * 1,
+            1.75 * g - 0.5 * (0.5 * 0.5 + 1),
+            1.875 * g - 0.5 * (0.25 * 0.5 + 0.5 * 0 + 1),
+        ]
+    )
+
+
+def test_a_fresh_history_resumes_where_a_running_one_stands():
+    _, requests = drive(CHANGING, parked(mhz(1000, 1100, 1200, 1300), mhz(1400, 1500)))
+    running = DiscountedHistory(0.99999)
+    for request in requests:
+        subtasks = subtasks_of(request.tracks, request.surveys)
+        fresh = DiscountedHistory(0.99999).current_rates(request, subtasks)
+        assert running.current_rates(request, subtasks) == pytest.approx(fresh, abs=1e-3)
+
+
+def test_with_a_node_down_capacity_goes_to_surveys():
+    result, _ = drive(SMALL + "faults: [{node: 3}]", ResourceTune())
+    assert result.receiver_use == 6 / 8
+    assert result.surveys[0].observed_rate == pytest.approx(6 * 200 / 7000, rel=0.1)

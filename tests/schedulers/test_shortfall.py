@@ -1,0 +1,120 @@
+from dataclasses import replace
+
+import pytest
+
+from tests.support.worlds import drive, scenario
+from twin.schedulers.common import glop
+from twin.schedulers.resourcetune import ResourceTune
+from twin.schedulers.shortfall import Shortfall
+from twin.study.bound import lower_bound
+
+PATIENT = "scheduler: {deadline: 600}\n"
+OVERLOAD = PATIENT + "seed: 77\nplans: 40\ngenerate: {utilization: 3, track_share: 0.4}"
+ONE_LANE = PATIENT + "plans: 50\nsystem: {receivers_per_node: 1}\n"
+
+
+def track(name, goal, *emitters, more=""):
+    return f"- {{id: {name}, goal: {goal}, {more} emitters: [{', '.join(emitters)}]}}\n"
+
+
+def looks_at(requests, megahertz):
+    steps = [step for request in requests[1:] for step in request.in_flight]
+    hertz = megahertz * 1e6
+    hits = [any(b.low <= hertz <= b.high for c in step[0] for b in c or ()) for step in steps]
+    return sum(hits) / len(hits)
+
+
+def test_without_a_floor_it_comes_close_to_the_bound():
+    bound = lower_bound(scenario(OVERLOAD))
+    assert bound <= drive(OVERLOAD, Shortfall(floor=0))[0].theta <= 1.1 * bound + 0.02
+
+
+def test_the_default_floor_leaves_nothing_blind_and_still_beats_resourcetune():
+    result, _ = drive(OVERLOAD, Shortfall())
+    assert result.never_observed_share == 0
+    assert result.worst_served.share_of_goal >= 0.1
+    assert result.theta < 0.7 * drive(OVERLOAD, ResourceTune())[0].theta
+
+
+def test_a_floor_that_does_not_fit_is_lowered_for_all_alike():
+    tracks = "".join(
+        track(i, 1, f"{{band: [{i}000, {i}010]}}", more=f"weight: {i},") for i in (1, 2, 3, 4)
+    )
+    result, _ = drive(f"{ONE_LANE}tracks:\n{tracks}", Shortfall(floor=1))
+    assert min(track.share_of_goal for track in result.tracks) > 0.85 / 4
+
+
+def test_weight_decides_what_is_given_up():
+    tracks = track("a", 0.8, "{band: [1000, 1010]}") + track(
+        "b", 0.8, "{band: [5000, 5010]}", more="weight: 3,"
+    )
+    result, _ = drive(f"{ONE_LANE}tracks:\n{tracks}", Shortfall())
+    assert [t.observed_rate for t in result.tracks] == pytest.approx([0.2, 0.8], abs=0.02)
+
+
+@pytest.mark.parametrize("goal", [0.05, 0.25])
+def test_observations_are_spread_evenly(goal):
+    tracks = "".join(track(i, goal, f"{{band: [{i}000, {i}010]}}") for i in (1, 2, 3, 4))
+    result, _ = drive(f"{ONE_LANE}tracks:\n{tracks}", Shortfall())
+    assert max(track.longest_gap_seconds for track in result.tracks) <= 1.0
+
+
+def test_it_prefers_the_livelier_emitter():
+    fitful, steady = (
+        "{band: [1000, 1010], on_air: {mean_on: 0.2, mean_off: 2}}",
+        "{band: [5000, 5010]}",
+    )
+    tracks = track("a", 0.45, fitful, steady) + track("b", 0.45, "{band: [9000, 9010]}")
+    result, requests = drive(f"{ONE_LANE}tracks:\n{tracks}", Shortfall())
+    assert looks_at(requests, 1005) < 0.1
+    assert result.theta < 0.01
+
+
+@pytest.mark.parametrize("others", [0.1, 0.9])
+def test_it_does_not_pour_capacity_into_a_silent_emitter(others):
+    tracks = track("mute", 0.9, "{band: [1000, 1010], on_air: []}") + track(
+        "b", others, "{band: [9000, 9010]}"
+    )
+    result, requests = drive(f"{ONE_LANE}tracks:\n{tracks}", Shortfall())
+    assert looks_at(requests, 1005) < 0.15
+    assert result.tracks[1].theta < 0.01
+
+
+def test_it_notices_when_a_silent_emitter_returns():
+    tracks = track("late", 0.2, "{band: [1000, 1010], on_air: [[50, 100]]}") + track(
+        "b", 0.3, "{band: [9000, 9010]}"
+    )
+    assert drive(f"{ONE_LANE}tracks:\n{tracks}", Shortfall())[0].theta < 0.02
+
+
+@pytest.mark.parametrize("phase", [0, 0.2, 0.4, 0.6, 0.8])
+def test_it_does_not_lock_out_of_phase(phase):
+    pattern = f"{{period: 1, duration: 0.2, phase: {phase}}}"
+    tracks = track("a", 0.04, f"{{band: [1000, 1010], on_air: {pattern}}}") + track(
+        "b", 0.6, "{band: [9000, 9010]}"
+    )
+    result, _ = drive(f"{ONE_LANE}tracks:\n{tracks}", Shortfall())
+    assert result.tracks[0].share_of_goal > 0.7
+
+
+def test_with_a_node_down_every_other_receiver_surveys():
+    result, _ = drive(OVERLOAD + "\nfaults: [{node: 1}]", Shortfall())
+    assert result.receiver_use == 6 / 8
+    assert sum(result.coverage.rates) / len(result.coverage.rates) > 0.9 * 6 * 200 / 6000
+
+
+def test_it_has_a_plan_when_time_is_up_or_the_lp_fails(monkeypatch):
+    def fail(*arguments):
+        raise glop.SolveFailed
+
+    hurried = Shortfall()
+    result, _ = drive(OVERLOAD, lambda request: hurried.plan(replace(request, deadline=1e-9)))
+    assert result.receiver_use == 1
+    monkeypatch.setattr(glop, "minimize", fail)
+    assert drive(OVERLOAD, Shortfall())[0].theta < result.theta
+
+
+def test_a_restart_for_every_plan_costs_little():
+    short = OVERLOAD.replace("plans: 40", "plans: 12")
+    restarted = drive(short, lambda request: Shortfall().plan(request))[0].theta
+    assert restarted == pytest.approx(drive(short, Shortfall())[0].theta, rel=0.03)

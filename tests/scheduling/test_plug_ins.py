@@ -1,0 +1,116 @@
+import json
+import shlex
+import sys
+
+import pytest
+
+import twin
+from tests.support.worlds import ROGUES, SMALL, scenario
+
+IDLE = """
+class Idle:
+    '''Does nothing.'''
+    def __init__(self, level: int = 3, label: str = ""):
+        assert isinstance(level, int) and isinstance(label, str)
+    def plan(self, request):
+        import numpy as np
+        assert request.plan >= 0
+        return [[[np.array([[10**8, 2 * 10**8]]), None]] * 4] * 10
+instance = Idle()
+"""
+READY = "import sys; print('{\"ready\": true}', flush=True)\n"
+
+
+def program(code):
+    return "exec:" + shlex.join([sys.executable, "-c", code])
+
+
+@pytest.mark.parametrize("name", ["mine.py:Idle", "mine:Idle", "mine.py:instance"])
+def test_a_python_scheduler_is_found_by_file_or_module(cli, write, name):
+    write(IDLE, "mine.py")
+    summary = json.loads(cli("run", write(SMALL), "--scheduler", name, "--json").out)
+    assert (summary["scheduler"], summary["scheduler_errors"], summary["receiver_use"]) == (
+        name,
+        0,
+        0.5,
+    )
+
+
+def test_an_entry_point_can_be_listed_and_named_in_a_scenario(cli, write, tmp_path, monkeypatch):
+    write(IDLE, "plugged.py")
+    (tmp_path / "plugged-1.dist-info").mkdir()
+    write("Name: plugged\nVersion: 1\n", "plugged-1.dist-info/METADATA")
+    write(
+        "[twin.schedulers]\nidle = plugged:Idle\nbroken = absent:X\n",
+        "plugged-1.dist-info/entry_points.txt",
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    listing = cli("schedulers").out
+    assert all(text in listing for text in ("Does nothing.", "level=3", "floor=0.1", "Unavailable"))
+    world = write(SMALL.replace("name: greedy", "name: idle, options: {label: 007}"))
+    summary = json.loads(cli("run", world, "--option", "level=5", "--json").out)
+    assert summary["options"] == {"level": 5, "label": "007"}
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("absent.py:X", "no such file"),
+        ("absent:X", "No module named 'absent'"),
+        ("mine.py", "mine.py:ClassName"),
+        (f"{ROGUES}:Honets", "Did you mean 'Honest'?"),
+        (f"{ROGUES}:Path", "no plan method"),
+        (f"{ROGUES}:Rogue", "'vice' has no default"),
+        (f"{ROGUES}:FailsToStart", "no licence for the solver"),
+        ("exec:", "no command"),
+        ("exec:no-such-program", "not on PATH"),
+        ("exec:sh 'open", "quotes"),
+        (program("import sys; sys.exit('out of luck')"), "out of luck"),
+        (program("print('hello')"), "first line was 'hello'"),
+    ],
+)
+def test_a_start_up_that_fails_is_a_clear_error_and_leaves_no_folder(
+    cli, write, tmp_path, name, cause
+):
+    ran = cli("run", write(SMALL), "--scheduler", name, "--out", "out")
+    assert ran.code == 2
+    assert cause in ran.err
+    assert "Traceback" not in ran.err
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_program_that_never_becomes_ready_is_given_up_on():
+    world = scenario(SMALL).replace({"scheduler.startup_timeout": 0.2})
+    with pytest.raises(twin.InputError, match=r"not ready after 0\.2 s"):
+        twin.run(world, scheduler=program("import time; time.sleep(600)"))
+
+
+def test_a_program_that_never_reads_cannot_block_the_twin():
+    world = scenario("plans: 1\ngenerate: {tracks: 2000}")  # A request larger than a pipe holds.
+    result = twin.run(
+        world, scheduler=program(READY + "import time; time.sleep(600)"), deadline=0.2
+    )
+    assert result.deadline_misses == 1
+
+
+@pytest.mark.parametrize("reply", ["'not json'", "'[' * 100000", "'{}'"])
+def test_a_program_that_answers_nonsense_loses_its_plans(reply):
+    code = READY + f"for line in sys.stdin: print({reply}, flush=True)"
+    result = twin.run(scenario(SMALL), scheduler=program(code), plans=2)
+    assert (result.scheduler_errors, result.theta) == (2, result.demand)
+
+
+def test_a_script_that_runs_itself_does_not_multiply(write):
+    call = f"import twin; twin.run({str(write(SMALL))!r}, scheduler=__file__ + ':Idle')"
+    with pytest.raises(twin.InputError, match="__main__"):
+        twin.run(scenario(SMALL), scheduler=f"{write(IDLE + call, 'script.py')}:Idle")
+
+
+def test_a_missing_extra_says_how_to_install_it(cli, write, tmp_path, monkeypatch):
+    write("raise ModuleNotFoundError('no pymoo', name='pymoo')", "pymoo.py")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert "pip install '.[genetic]'" in cli("run", write(SMALL), "--scheduler", "genetic").err
+    ran = cli("compare", write(SMALL), "--scheduler", "sweep", "--cluster", "tcp://127.0.0.1:1")
+    assert "pip install '.[cluster]'" in ran.err

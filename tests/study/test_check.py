@@ -1,0 +1,82 @@
+from xml.etree import ElementTree
+
+import pytest
+
+import twin
+from tests.support.worlds import ROGUES, SCENARIOS, SMALL
+from twin.testing import assert_no_regression
+
+
+def baseline_of(scheduler):
+    return SCENARIOS / "baselines" / f"{scheduler}.json"
+
+
+@pytest.mark.parametrize("scheduler", ["resourcetune", "shortfall"])
+@pytest.mark.parametrize("path", sorted(SCENARIOS.glob("*.yaml")), ids=lambda path: path.stem)
+def test_the_regression_suite(path, scheduler):
+    assert_no_regression(path, scheduler=scheduler, baseline=baseline_of(scheduler), deadline=60)
+
+
+@pytest.mark.parametrize("damage", ["ignores_a_track", "drops_a_node", "repeats_a_step"])
+def test_the_suite_fails_a_damaged_scheduler_and_says_where(cli, tmp_path, damage):
+    flags = ["--scheduler", f"{ROGUES}:Damaged", "--option", f"damage={damage}", "--deadline", 60]
+    flags += ["--baseline", baseline_of("resourcetune"), "--junit", "ci/junit.xml"]
+    ran = cli("check", SCENARIOS / "worked_example.yaml", *flags)
+    assert ran.code == 1
+    assert "got worse" in ran.out
+    (failure,) = ElementTree.parse(tmp_path / "ci/junit.xml").iter("failure")
+    assert "got worse" in failure.text
+
+
+def test_the_same_wrapper_passes_undamaged():
+    result = assert_no_regression(
+        SCENARIOS / "worked_example.yaml",
+        scheduler=f"{ROGUES}:Damaged",
+        options={"damage": "none"},
+        baseline=baseline_of("resourcetune"),
+        deadline=60,
+    )
+    assert result.plans == 100
+
+
+def test_a_baseline_is_written_then_held_to_with_its_tolerance(cli, write):
+    check = ["check", write(SMALL), "--baseline", "b.json"]
+    assert cli(*check, "--update").code == 0
+    assert "tolerance 2% + 0.001" in cli(*check).out
+    worse = [*check, "--scheduler", f"{ROGUES}:Honest"]
+    assert cli(*worse).code == 1
+    assert cli(*worse, "--tolerance", "500%").code == 0
+
+
+def test_nothing_to_check_against_is_an_error(cli, write):
+    assert "nothing to check against" in cli("check", write(SMALL)).err
+    cli("check", "s.yaml", "--baseline", "b.json", "--update")
+    for path, baseline, cause in [
+        ("s.yaml", "absent.json", "no such baseline"),
+        ("s.yaml", write("{", "bad.json"), "not JSON"),
+        ("s.yaml", write('{"version": 9}', "later.json"), "Upgrade"),
+        (write(SMALL, "other.yaml"), "b.json", "no entry for 'other'"),
+        (write(SMALL + "name: s\nseed: 2", "edited.yaml"), "b.json", "has changed"),
+    ]:
+        ran = cli("check", path, "--baseline", baseline)
+        assert (ran.code, cause in ran.err) == (2, True)
+    with pytest.raises(twin.InputError):
+        assert_no_regression("s.yaml")
+
+
+def test_an_update_keeps_other_entries_and_never_accepts_a_failing_run(cli, write, tmp_path):
+    for name in "ab":
+        cli("check", write(SMALL, f"{name}.yaml"), "--baseline", "b.json", "--update")
+    before = (tmp_path / "b.json").read_text()
+    crashing = ["--scheduler", f"{ROGUES}:Rogue", "--option", "vice=raise_error"]
+    assert cli("check", "a.yaml", "--baseline", "b.json", "--update", *crashing).code == 1
+    assert (tmp_path / "b.json").read_text() == before
+    assert cli("check", ".", "--baseline", "b.json").code == 0
+
+
+def test_expect_limits_theta_and_misses(write):
+    with pytest.raises(AssertionError, match=r"exceeds 0\.01 \(expect.theta_max\)\ns falls short"):
+        assert_no_regression(write(SMALL + "expect: {theta_max: 0.01}"))
+    late = SMALL.replace("deadline: 60", "latency: 3")
+    with pytest.raises(AssertionError, match="misses 4 exceeds 3"):
+        assert_no_regression(write(late + "expect: {deadline_misses_max: 3}"))

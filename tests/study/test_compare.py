@@ -1,0 +1,231 @@
+import csv
+import json
+import signal
+import subprocess
+import sys
+from dataclasses import replace
+
+import psutil
+import pytest
+from scipy import stats
+
+import twin
+from tests.support.processes import living, start_twin, wait_until
+from tests.support.worlds import ROGUES
+from twin.study.compare import execution
+from twin.study.compare.statistics import Run, analyze
+
+WORLD = "plans: 3\nscheduler: {deadline: 60}\ngenerate: {tracks: 10, surveys: 3}\n"
+TWO = ["--scheduler", "sweep", "--scheduler", "greedy"]
+# Notes each run that it starts. While the gate file exists, only the first two get past plan 0.
+GATED = """
+import os, time
+from pathlib import Path
+from twin.schedulers.sweep import Sweep
+class Gated(Sweep):
+    def plan(self, request):
+        here = Path(__file__).parent
+        if request.plan == 0:
+            with open(here / "started", "a") as log:
+                print(os.getpid(), file=log)
+            turn = (here / "started").read_text().split().index(str(os.getpid()))
+            while turn >= 2 and (here / "gate").exists():
+                time.sleep(0.02)
+        return super().plan(request)
+"""
+
+
+def thetas(document):
+    return [(run["scheduler"], run["seed"], run["theta"]) for run in document["runs"]]
+
+
+def runs_with(**thetas):
+    blank = Run(*[0] * len(Run.__annotations__))
+    return [
+        replace(blank, scheduler=name, seed=seed, theta=theta)
+        for name, values in thetas.items()
+        for seed, theta in enumerate(values)
+    ]
+
+
+def test_statistics_agree_with_scipy_and_with_counting():
+    a, b = [1.0, 2.0, 3.0, 4.0, 5.0], [2.0, 2.0, 9.0, 2.0, 7.5]
+    comparison = analyze(runs_with(a=a, b=b), [], False)
+    first, second = comparison.summary
+    assert (first.theta_mean, first.theta_sd) == pytest.approx((3, stats.tstd(a)))
+    assert [(s.wins, s.ties) for s in comparison.summary] == [(3, 1), (1, 1)]
+    assert (second.normalized_q1, second.normalized_q2, second.normalized_q3) == (1, 1.5, 2)
+    (pair,) = comparison.pairs
+    assert (pair.low, pair.high) == pytest.approx(stats.ttest_rel(b, a).confidence_interval())
+    assert not pair.is_clear
+
+
+def test_a_best_theta_of_zero_and_a_single_seed_stay_valid_json():
+    comparison = analyze(runs_with(a=[0.0], b=[0.5]), [], False)
+    assert [s.normalized_q2 for s in comparison.summary] == [1, None]
+    assert json.loads(json.dumps(comparison.to_dict(), allow_nan=False))["pairs"][0]["low"] is None
+
+
+def test_it_runs_every_combination_as_run_would(cli, write, tmp_path):
+    sweeps = ["--sweep", "generate.utilization=1,2", "--sweep", "floor=0,50%"]
+    schedulers = ["--scheduler", "sweep", "--scheduler", "shortfall"]
+    ran = cli(
+        "compare",
+        write(WORLD),
+        *schedulers,
+        *sweeps,
+        "--seeds",
+        1,
+        "--seed",
+        4,
+        "--bound",
+        "--out",
+        "c",
+        "--json",
+    )
+    document = json.loads(ran.out)
+    assert [(run["scenario"], run["scheduler"]) for run in document["runs"]] == [
+        (f"s utilization={load}", name)
+        for load in (1, 2)
+        for name in ("sweep", "shortfall floor=0", "shortfall floor=50%")
+    ]
+    world = twin.load("s.yaml").replace({"generate.utilization": 2, "seed": 4})
+    last = document["runs"][-1]
+    assert last["theta"] == twin.run(world, scheduler="shortfall", options={"floor": 0.5}).theta
+    assert last["bound"] == twin.bound(world)
+    rows = list(csv.DictReader((tmp_path / "c/runs.csv").read_text().splitlines()))
+    assert [float(row["theta"]) for row in rows] == [run["theta"] for run in document["runs"]]
+
+
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+def test_it_resumes_after_a_kill_without_redoing_work(cli, write, tmp_path, how):
+    gate, started = write("", "gate"), write("", "started")
+    command = [
+        "compare",
+        write(WORLD),
+        "--scheduler",
+        f"{write(GATED, 'g.py')}:Gated",
+        "--seeds",
+        4,
+    ]
+    command += ["--jobs", 1, "--out", tmp_path / "c"]
+    with start_twin(*command) as process:
+        wait_until(
+            lambda: (
+                len(started.read_text().split()) == 3
+                and len([*tmp_path.glob("c/runs/*.json")]) == 2
+            )
+        )
+        family = [child.pid for child in psutil.Process(process.pid).children(recursive=True)]
+        process.send_signal(how)
+        process.communicate()
+    assert process.returncode == (130 if how == signal.SIGINT else -how)
+    wait_until(lambda: not living(family))
+    assert json.loads((tmp_path / "c/comparison.json").read_text())["partial"]
+    gate.unlink()
+    assert len(json.loads(cli(*command, "--json").out)["runs"]) == 4
+    assert len(started.read_text().split()) == 3 + 2
+
+
+def test_a_changed_scheduler_scenario_or_damaged_file_is_not_reused(cli, write, tmp_path):
+    def starts(world=WORLD, code=GATED):
+        started = write("", "started")
+        write(code, "g.py")
+        assert (
+            cli(
+                "compare", write(world), "--scheduler", "g.py:Gated", "--seeds", 1, "--out", "c"
+            ).code
+            == 0
+        )
+        return len(started.read_text().split())
+
+    assert [starts(), starts(WORLD + "# a comment")] == [1, 0]
+    next(tmp_path.glob("c/runs/*.json")).write_text('{"version": 1, "ke')
+    assert [starts(), starts(code=GATED + "# edited"), starts(WORLD + "discovery: survey")] == [
+        1,
+        1,
+        1,
+    ]
+
+
+def test_a_failed_run_is_reported_without_losing_the_rest(cli, write):
+    broken = f"{ROGUES}:FailsToStart"
+    ran = cli("compare", write(WORLD), "--scheduler", broken, *TWO, "--seeds", 2)
+    assert ran.code == 1
+    assert "no licence for the solver" in ran.err
+    assert "2 runs failed" in ran.out
+    assert "greedy − sweep" in ran.out
+
+
+def test_more_jobs_than_cores_is_warned_of(cli, write, monkeypatch):
+    monkeypatch.setattr(execution, "cores", lambda: 1)
+    ran = cli("compare", write(WORLD), *TWO, "--seeds", 1, "--jobs", 2)
+    assert "2 jobs on 1 cores" in ran.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--scheduler", "gredy"], "'greedy'?"),
+        (["--sweep", "flor=1"], "neither a scenario key nor an option"),
+        (["--sweep", "generate.track_share=0.5,7"], "--sweep generate.track_share"),
+        (["--scheduler", "shortfall", "--sweep", "floor=0,7"], "outside 0..1"),
+        (["--out", "."], "holds other files"),
+    ],
+)
+def test_a_slip_in_the_command_is_refused_before_anything_runs(cli, write, flags, cause):
+    ran = cli("compare", write(WORLD), "--scheduler", "sweep", *flags)
+    assert (ran.code, ran.out) == (2, "")
+    assert cause in ran.err
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A real Dask scheduler and two workers, all on loopback."""
+    contact = tmp_path / "scheduler.json"
+    common = ["--host", "127.0.0.1", "--scheduler-file", contact, "--no-dashboard"]
+    common += ["--dashboard-address", "127.0.0.1:0"]
+
+    def start(*arguments):
+        command = [sys.executable, "-m", "dask", *arguments, *common]
+        return subprocess.Popen(command, stderr=subprocess.DEVNULL, cwd="/")
+
+    processes = [start("scheduler", "--port", "0")]
+    processes += [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
+    try:
+        from distributed import Client
+
+        wait_until(lambda: contact.exists() and contact.read_text().endswith("}"))
+        address = json.loads(contact.read_text())["address"]
+        with Client(address) as client:
+            client.wait_for_workers(2, timeout=120)
+        yield address, processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(cli, write, tmp_path, cluster):
+    address, workers = cluster
+    gate, started = write("", "gate"), write("", "started")
+    write(GATED, "g.py")
+    command = ["compare", write(WORLD), "--scheduler", "g.py:Gated", "--seeds", 6, "--json"]
+
+    def busy(worker):
+        waiting = set(map(int, started.read_text().split()[2:]))
+        return waiting & {
+            child.pid for child in psutil.Process(worker.pid).children(recursive=True)
+        }
+
+    with start_twin(*command, "--cluster", address, cwd=tmp_path) as process:
+        wait_until(lambda: any(map(busy, workers)))
+        victim = next(filter(busy, workers))
+        orphans = busy(victim)
+        victim.kill()
+        wait_until(lambda: not living(orphans))
+        gate.unlink()
+        out, err = process.communicate()
+    assert process.returncode == 0, err
+    assert len(started.read_text().split()) == 6 + 1
+    assert thetas(json.loads(out)) == thetas(json.loads(cli(*command).out))

@@ -1,0 +1,33 @@
+"""Waiting, with a patience that only a real fault can exhaust."""
+
+import subprocess
+import sys
+import time
+
+import psutil
+
+from twin.scheduling.guard import is_alive
+
+
+def start_twin(*arguments, **options):
+    command = [sys.executable, "-m", "twin", *map(str, arguments)]
+    return subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options
+    )
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+
+
+def living(pids):
+    def lives(pid):
+        try:
+            return is_alive(psutil.Process(int(pid)))
+        except psutil.NoSuchProcess:
+            return False
+
+    return [pid for pid in pids if lives(pid)]

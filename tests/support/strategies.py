@@ -1,0 +1,138 @@
+"""Small random worlds as plain data: whole MHz, and times in whole milliseconds."""
+
+from hypothesis import strategies as st
+
+from tests.support.worlds import mhz
+
+TOP = 16
+GOALS = st.sampled_from([0, 0.07, 0.1, 0.25, 0.3, 0.5, 0.75, 1])
+
+
+def seconds(least=0, most=3000):
+    return st.integers(least // 50, most // 50).map(lambda n: n / 20) | st.integers(
+        least, most
+    ).map(lambda n: n / 1000)
+
+
+@st.composite
+def bands(draw, widest):
+    low = draw(st.integers(1, TOP - 1))
+    return [low, draw(st.integers(low + 1, min(TOP, low + widest)))]
+
+
+@st.composite
+def spans(draw):
+    start = draw(seconds())
+    return [start, round(start + draw(seconds(50, 2000) | st.just(0.001)), 3)]
+
+
+@st.composite
+def lifetimes(draw):
+    keys = draw(st.sampled_from([(), (), (), ("appear",), ("vanish",), ("appear", "vanish")]))
+    span = dict(zip(("appear", "vanish"), draw(spans()), strict=True))
+    return {key: span[key] for key in keys}
+
+
+@st.composite
+def periodic(draw):
+    period = draw(st.integers(20, 2000))
+    duration = draw(st.integers(1, period))
+    return {"period": period / 1000, "duration": duration / 1000, "phase": draw(seconds())}
+
+
+@st.composite
+def emitters(draw):
+    extras = {
+        "max_bandwidth": st.integers(1, 6),
+        "on_air": st.lists(spans(), max_size=3) | periodic(),
+    }
+    return draw(st.fixed_dictionaries({"band": bands(3)}, optional=extras)) | draw(lifetimes())
+
+
+@st.composite
+def tasks(draw, **own):
+    weight = {"weight": st.sampled_from([0, 0.5, 3])}
+    return draw(st.fixed_dictionaries({"goal": GOALS, **own}, optional=weight)) | draw(lifetimes())
+
+
+@st.composite
+def worlds(draw, most_nodes=3, most_plans=4):
+    nodes, receivers = draw(st.integers(1, most_nodes)), draw(st.integers(1, 2))
+    width = st.integers(1, 5)
+    shape = st.one_of(
+        st.tuples(st.integers(2, 6)).map(list),
+        st.tuples(width, st.integers(1, 3), width).map(list),
+        st.fixed_dictionaries(
+            {"min": st.integers(1, 3), "max": st.integers(3, 7), "step": st.integers(1, 2)}
+        ),
+    )
+    system = {
+        "nodes": nodes,
+        "receivers_per_node": receivers,
+        "steps_per_plan": draw(st.integers(1, 3)),
+        "plan_duration": draw(st.sampled_from([0.6, 1])),
+        "shapes": draw(st.lists(shape, min_size=1, max_size=2)),
+        "tuning_range": draw(st.sampled_from([None, None, [1, 14], [2, 16]])),
+    }
+    tracks = draw(
+        st.lists(tasks(emitters=st.lists(emitters(), min_size=1, max_size=2)), max_size=3)
+    )
+    surveys = draw(st.lists(tasks(band=bands(TOP)), min_size=0 if tracks else 1, max_size=3))
+    faults = [
+        {"node": draw(st.integers(1, nodes)), "receiver": receiver, "from": start, "until": end}
+        for start, end in draw(st.just([]) | st.lists(spans(), max_size=2))
+        for receiver in [draw(st.none() | st.integers(1, receivers))]
+    ]
+    return {
+        "plans": draw(st.integers(1, most_plans)),
+        "system": system,
+        "discovery": draw(st.sampled_from(["told", "survey"])),
+        "drop_after": draw(seconds(50, 1500)),
+        "faults": faults,
+        "tracks": [{"id": f"t{i}", **track} for i, track in enumerate(tracks)],
+        "surveys": [{"id": f"s{i}", **survey} for i, survey in enumerate(surveys)],
+    }
+
+
+def legal_configurations(system):
+    """All of them that start on a whole MHz near the tasks."""
+    low, high = system["tuning_range"] or (1, TOP + 6)
+    found = []
+    for shape in system["shapes"]:
+        ranged = isinstance(shape, dict)
+        each = (
+            [[w] for w in range(shape["min"], shape["max"] + 1, shape["step"])]
+            if ranged
+            else [shape]
+        )
+        for widths in each:
+            for start in range(low, high - sum(widths) + 1):
+                found.append(mhz(*(start + sum(widths[:i]) for i in range(len(widths) + 1))))
+    return sorted(set(found))
+
+
+@st.composite
+def worlds_with_plans(draw):
+    """Nodes often agree on a configuration, and those often hold an emitter, or little is fixed."""
+    world = draw(worlds())
+    system, random = world["system"], draw(st.randoms(use_true_random=True))
+    legal = legal_configurations(system)
+    targets = [mhz(*e["band"])[0] for track in world["tracks"] for e in track["emitters"]]
+    aimed = [
+        c for c in legal if any(b.low <= t.low and t.high <= b.high for b in c for t in targets)
+    ]
+
+    def pick():
+        return random.choice(random.choice([[None], legal, aimed or legal, aimed or legal]))
+
+    def step():
+        shared = [pick() for _ in range(system["receivers_per_node"])]
+        return [
+            [
+                cell if random.random() < 0.85 else pick()
+                for cell in random.sample(shared, len(shared))
+            ]
+            for _ in range(system["nodes"])
+        ]
+
+    return world, [[step() for _ in range(system["steps_per_plan"])] for _ in range(world["plans"])]

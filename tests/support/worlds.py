@@ -1,0 +1,65 @@
+"""Runs worlds in this process, with no deadline, and spells plans in MHz."""
+
+from pathlib import Path
+
+from twin.model.band import MHZ, Band
+from twin.model.plan import legal_plan
+from twin.scenario.loader import loads
+from twin.scenario.origin import Origin
+from twin.scenario.schema import parse
+from twin.scenario.script import Script
+from twin.scheduling.outcome import Outcome
+from twin.world.summary import summarize
+from twin.world.world import World
+
+ROOT = Path(__file__).parents[2]
+SCENARIOS = ROOT / "scenarios"
+ROGUES = Path(__file__).with_name("rogues.py")
+SMALL = """\
+plans: 4
+scheduler: {name: greedy, deadline: 60}
+tracks:
+  - {id: t, goal: 0.5, emitters: [{band: [1010, 1020]}]}
+surveys:
+  - {id: s, goal: 0.3, band: [2000, 9000]}
+"""
+
+
+def scenario(source):
+    if isinstance(source, str):
+        return loads(source)
+    return parse(source, Origin()) if isinstance(source, dict) else source
+
+
+def mhz(*edges):
+    """mhz(10, 20, 30, 40) is the configuration of the bands [10, 20] and [30, 40]."""
+    hertz = [round(edge * MHZ) for edge in edges]
+    return tuple(map(Band, hertz[::2], hertz[1::2]))
+
+
+def drive(source, planner, records=None):
+    """The result and the requests. `planner` is a scheduler, or a function of the request."""
+    world = World(Script(scenario(source)), ([] if records is None else records).append)
+    plan, requests = getattr(planner, "plan", planner), []
+
+    def answer(make_request):
+        requests.append(request := make_request())
+        return Outcome(legal_plan(plan(request), request.system))
+
+    world.run(answer)
+    return summarize(world, "test", {}), requests
+
+
+def score(source, plans):
+    return drive(source, lambda request: plans[request.plan])[0]
+
+
+def parked(*configurations):
+    """A planner that keeps every node's receivers on these configurations."""
+
+    def plan(request):
+        system = request.system
+        node = [*configurations, *[None] * (system.receivers_per_node - len(configurations))]
+        return [[node] * system.nodes] * system.steps_per_plan
+
+    return plan

@@ -1,0 +1,145 @@
+import copy
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.support.referee import Referee
+from tests.support.strategies import legal_configurations, worlds_with_plans
+from tests.support.worlds import drive, mhz, parked, score
+from twin.model.band import MHZ
+
+
+def approx(value):
+    return None if value is None else pytest.approx(float(value), abs=1e-9)
+
+
+def each_step(plans, change):
+    return [[change(step) for step in plan] for plan in plans]
+
+
+@given(worlds_with_plans())
+def test_agrees_with_the_naive_referee(case):
+    world, plans = case
+    referee, result = Referee(world, plans), score(world, plans)
+    tasks = world["tracks"] + world["surveys"]
+    for task, found in zip(tasks, result.tracks + result.surveys, strict=True):
+        active, counts = len(referee.active(task)), referee.counts(task)
+        assert found.theta == approx(referee.theta(task))
+        assert found.active_steps == active
+        assert found.observed_rate == approx(sum(counts) / len(counts) / active if active else 0)
+    assert result.theta == approx(sum(map(referee.theta, tasks)))
+    for track, found in zip(world["tracks"], result.tracks, strict=True):
+        assert found.longest_gap_seconds == approx(referee.longest_gap(track))
+        if world["discovery"] == "survey":
+            assert found.time_to_discover_seconds == approx(referee.time_to_discover(track))
+
+
+@given(worlds_with_plans())
+def test_requests_hold_what_the_naive_referee_says_is_known(case):
+    world, plans = case
+    referee = Referee(world, plans)
+    _, requests = drive(world, lambda request: plans[request.plan])
+    for request in requests:
+        elapsed = max(0, request.plan - 1) * request.system.steps_per_plan
+        listed = {
+            track.id: sorted([edge // MHZ for edge in e.band] for e in track.emitters)
+            for track in request.tracks
+        }
+        assert listed == referee.known(elapsed)
+        for track in world["tracks"]:
+            if track["id"] in listed:
+                fixes = sum(referee.is_fixed(step, track) for step in range(elapsed))
+                assert request.history.tracks[track["id"]].observed == fixes
+
+
+@given(worlds_with_plans(), st.randoms(use_true_random=True))
+def test_swapping_nodes_or_receivers_changes_nothing(case, random):
+    world, plans = case[0] | {"faults": []}, case[1]
+
+    def shuffled(step):
+        return [random.sample(node, len(node)) for node in random.sample(step, len(step))]
+
+    assert score(world, each_step(plans, shuffled)) == score(world, plans)
+
+
+@given(st.integers(2, 5), st.data())
+def test_detuning_one_node_by_one_hertz_loses_the_track(nodes, data):
+    world = f"""
+plans: 1
+system: {{nodes: {nodes}, receivers_per_node: 1, steps_per_plan: 1}}
+tracks: [{{id: t, goal: 1, emitters: [{{band: [140, 150]}}]}}]"""
+    step = [[mhz(100, 200)] for _ in range(nodes)]
+    assert score(world, [[step]]).theta == 0
+    step[data.draw(st.integers(0, nodes - 1))] = [mhz(100.000001, 200.000001)]
+    assert score(world, [[step]]).theta == 1
+
+
+@given(worlds_with_plans(), st.randoms(use_true_random=True))
+def test_using_an_idle_receiver_never_raises_theta(case, random):
+    world, plans = case
+    legal = legal_configurations(world["system"])
+    busy = each_step(plans, lambda step: [[c or random.choice(legal) for c in n] for n in step])
+    assert score(world, busy).theta <= score(world, plans).theta + 1e-12
+
+
+@given(worlds_with_plans())
+def test_duplicates_count_once(case):
+    world, plans = case[0] | {"faults": []}, case[1]
+    doubled = copy.deepcopy(world)
+    doubled["system"]["receivers_per_node"] *= 2
+    for track in doubled["tracks"]:
+        track["emitters"] *= 2
+    once, twice = (
+        score(world, plans),
+        score(doubled, each_step(plans, lambda s: [n * 2 for n in s])),
+    )
+    assert (twice.tracks, twice.surveys) == (once.tracks, once.surveys)
+
+
+@given(st.integers(10**6, 10**11), *[st.integers(-1, 1)] * 3)
+def test_band_edges_and_max_bandwidth_are_exact(low, below, above, spare):
+    emitter = {
+        "band": [f"{low - below} Hz", f"{low + 50 * MHZ + above} Hz"],
+        "max_bandwidth": f"{50 * MHZ + spare} Hz",
+    }
+    world = {"plans": 1, "tracks": [{"id": "t", "goal": 1, "emitters": [emitter]}]}
+    result, _ = drive(world, parked([(low, low + 50 * MHZ)]))
+    assert result.theta == (0 if below <= 0 and above <= 0 and spare >= 0 else 1)
+
+
+@given(worlds_with_plans(), st.integers(1, 10**8))
+def test_shifting_all_frequencies_changes_nothing(case, shift):
+    world, plans = case
+    moved = copy.deepcopy(world)
+    moved["system"]["tuning_range"] = None
+    for thing in moved["surveys"] + [e for track in moved["tracks"] for e in track["emitters"]]:
+        thing["band"] = [edge + shift for edge in thing["band"]]
+
+    def shifted(cell):
+        return cell and [[edge + shift * MHZ for edge in band] for band in cell]
+
+    after = score(moved, each_step(plans, lambda step: [[*map(shifted, node)] for node in step]))
+    before = score(world, plans)
+    assert (after.tracks, after.surveys) == (before.tracks, before.surveys)
+
+
+@given(worlds_with_plans())
+def test_theta_lies_between_zero_and_the_demand(case):
+    world, plans = case
+    result = score(world, plans)
+    assert 0 <= result.theta <= result.demand
+    assert drive(world, parked())[0].theta == result.demand
+
+
+@given(worlds_with_plans())
+def test_an_outage_never_lowers_theta(case):
+    world, plans = case
+    assert score(world | {"faults": []}, plans).theta <= score(world, plans).theta + 1e-12
+
+
+@given(worlds_with_plans())
+def test_discovery_does_not_change_what_given_plans_observe(case):
+    world, plans = case
+    told, found = (score(world | {"discovery": mode}, plans) for mode in ("told", "survey"))
+    assert told.theta == found.theta

@@ -1,0 +1,93 @@
+import copy
+import time
+
+from tests.support.worlds import SMALL, drive, mhz, parked, scenario
+from twin.model.plan import idle_plan
+from twin.scenario.script import Script
+from twin.schedulers.sweep import Sweep
+from twin.scheduling.outcome import Outcome
+from twin.scheduling.wire import RequestDecoder, encode_request
+from twin.world.world import World
+
+PARKED = parked(mhz(1000, 1100), mhz(2000, 2100))
+HIDING = {
+    "plans": 8,
+    "discovery": "survey",
+    "surveys": [{"id": "s", "goal": 0.5, "band": [1000, 2000]}],
+    "tracks": [
+        {"id": "seen", "goal": 0.5, "emitters": [{"band": [1010, 1020], "on_air": [[0, 5]]}]}
+    ],
+}
+
+
+def test_a_request_has_measurements_through_the_plan_before_the_one_in_flight():
+    _, requests = drive(SMALL, PARKED)
+    assert [request.history.tracks["t"].observed for request in requests] == [0, 0, 10, 20]
+    assert [bool(request.in_flight) for request in requests] == [False, True, True, True]
+    assert [bool(request.history.last_plan) for request in requests] == [False, False, True, True]
+    survey = requests[3].history.surveys["s"]
+    assert (survey.steps, survey.observed) == (20, (20, 0))
+    assert survey.edges == (2_000_000_000, 2_100_000_000, 9_000_000_000)
+
+
+def test_a_change_is_visible_to_a_request_at_the_same_instant_and_not_before():
+    def listed(times):
+        _, requests = drive(SMALL.replace("id: t,", f"id: t, {times},"), PARKED)
+        return [bool(request.tracks) for request in requests]
+
+    assert listed("appear: 2, vanish: 4") == [False, False, True, False]
+    assert listed("appear: 2.000001, vanish: 4.000001") == [False, False, False, True]
+
+
+def test_a_request_says_which_receivers_work_and_what_they_really_heard():
+    _, requests = drive(SMALL + "faults: [{node: 2, receiver: 1, from: 1.9, until: 4}]", PARKED)
+    assert [request.working[1][0] for request in requests] == [True, True, False, True]
+    deaf = [step[1][0] is None for step in requests[2].history.last_plan]
+    assert deaf == [False] * 9 + [True]
+
+
+def test_no_hidden_truth_reaches_a_request():
+    """Two worlds that differ only in what no receiver could hear must send the same bytes."""
+    other = copy.deepcopy(HIDING)
+    seen = other["tracks"][0]
+    seen["vanish"] = 5  # It leaves, where its twin only falls silent.
+    seen["emitters"][0].pop("on_air")
+    seen["emitters"].insert(0, {"band": [50_000, 50_010]})
+    other["tracks"].insert(
+        0, {"id": "mute", "goal": 1, "emitters": [{"band": [1500, 1510], "on_air": []}]}
+    )
+    other["arrivals"] = {"rate": 2, "lifetime": 3, "band": [70_000, 80_000], "goal": 0.5}
+    other["faults"] = [{"node": 1, "from": 100}]
+    other["plans"] = 12
+
+    first, second = ([*map(encode_request, drive(w, Sweep())[1])] for w in (HIDING, other))
+    assert first == second[:8]
+    assert b'"seen"' in first[-1]
+
+
+def test_an_unheard_track_is_dropped_and_found_again():
+    world = copy.deepcopy(HIDING) | {"drop_after": 3}
+    world["tracks"][0]["emitters"][0]["on_air"] = [[0, 1], [9, 12]]
+    records = []
+    _, requests = drive(world, PARKED, records)
+    assert [len(request.tracks) for request in requests] == [0, 0, 1, 0, 0, 0, 1, 1]
+    story = [(r.time, r.kind) for r in records if getattr(r, "subject", "") == "seen"]
+    assert story[1:5] == [
+        (0.2, "discovered"),
+        (0.2, "first_fix"),
+        (4, "dropped"),
+        (9.2, "rediscovered"),
+    ]
+
+
+def test_requests_survive_the_wire():
+    _, requests = drive(SMALL + "faults: [{node: 2, from: 1, until: 3}]", PARKED)
+    decode = RequestDecoder()
+    assert [decode(encode_request(request)) for request in requests] == requests
+
+
+def test_realtime_waits_for_the_wall_clock():
+    script = Script(scenario(SMALL + "system: {plan_duration: 100 ms}"))
+    started = time.monotonic()
+    World(script, realtime=True).run(lambda request: Outcome(idle_plan(script.system)))
+    assert time.monotonic() - started >= 0.4

@@ -1,0 +1,1 @@
+"""The self-contained HTML report. Python writes its words and data, and assets/ draws them."""

@@ -1,0 +1,1 @@
+"""Turns real emitter lists and recordings into scenarios."""
