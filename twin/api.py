@@ -54,7 +54,7 @@ def replay(
 
 
 def validate(scenario: Scenario | StrPath) -> list[str]:
-    """Raises InputError for a scenario that could not run, and returns warnings for one that can."""
+    """Returns warnings, or raises InputError for a scenario that could not run."""
     scenario = with_changes(scenario, {})
     warnings = list(find_warnings(Script(scenario)))
     with prepare(scenario).start():  # Only the scheduler knows its options.

@@ -140,7 +140,8 @@ def test_a_terminal_gets_a_progress_bar_with_theta(write):
 
 
 def test_help_and_version_load_nothing_heavy():
-    code = "import sys, twin.cli.main; print(*{'numpy', 'pydantic', 'ortools', 'yaml'} & set(sys.modules))"
+    heavy = {"numpy", "pydantic", "ortools", "yaml"}
+    code = f"import sys, twin.cli.main; print(*{heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
     version = subprocess.check_output([sys.executable, "-m", "twin", "--version"], text=True)
     assert version == f"twin {twin.__version__}\n"

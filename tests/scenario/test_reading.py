@@ -104,7 +104,8 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{i}: &a{i} [{f'*a{i - 1}, ' * 9}]\n" for 
     ("content", "cause"),
     [
         pytest.param("#" * (16 * 2**20 + 1), "16 MiB", id="size"),
-        pytest.param("tracks: " + "[" * 5000, "nested deeper", id="depth"),
+        pytest.param("tracks: " + "[" * 40 + "]" * 40, "limit of 32 levels", id="depth"),
+        pytest.param("tracks: " + "[" * 50_000, "limit of 32 levels", id="abyss"),
         pytest.param(BOMB, "aliases expanded", id="aliases"),
         ("tracks: &a [*a]", "refers to itself"),
         ("generate: {tracks: 1e9}", "tasks, above the limit"),

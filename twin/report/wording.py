@@ -18,10 +18,8 @@ def verdict(result: Result) -> str:
         return "No plan was recorded as finished."
     if not result.theta:
         return "Every goal was met: Θ is 0."
-    unmet = percent(result.theta / result.demand)
-    return (
-        f"Θ is {figure(result.theta)}: {unmet} of the demand of {figure(result.demand)} went unmet."
-    )
+    unmet, demand = percent(result.theta / result.demand), figure(result.demand)
+    return f"Θ is {figure(result.theta)}: {unmet} of the demand of {demand} went unmet."
 
 
 def alarms(result: Result) -> Iterator[str]:

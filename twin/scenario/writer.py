@@ -32,7 +32,7 @@ def dumps(
     written = as_data(scenario)
     full = scenario.model_dump(mode="json", exclude_none=True, include={"system", "scheduler"})
     scheduler = {"name": scenario.scheduler.name} | written.get("scheduler", {})
-    data = {"version": VERSION, "name": scenario.name, "seed": scenario.seed}
+    data: dict[str, Any] = {"version": VERSION, "name": scenario.name, "seed": scenario.seed}
     data |= {"plans": scenario.plans, "system": full["system"], "scheduler": scheduler}
     data |= {key: value for key, value in written.items() if key not in data}
 

@@ -14,6 +14,7 @@ from twin.errors import InputError, quote
 from twin.scenario import limits
 from twin.scenario.origin import KeyPath, Origin
 
+_TOO_DEEP = f"nested deeper than the limit of {limits.NESTING} levels. Flatten it."
 _NULLS = ("~", "null", "Null", "NULL")
 _NAME_KEYS = ("id", "name")
 _STANDARD_TAGS = {None, "!"} | {
@@ -44,12 +45,18 @@ def read_yaml(text: str, file: str) -> tuple[Any, Origin]:
         since = f" ({error.context} from line {opened.line + 1})" if opened else ""
         tabbed = "\t" in "".join(text.split("\n")[line - 1 : line])
         remedy = "Indent with spaces, not tabs." if tabbed else "Check indentation and brackets."
+        if "nesting" in str(error.problem):  # The parser reads ahead, and has a limit of its own.
+            raise InputError(f"{file}:{line}: {_TOO_DEEP}") from None
         raise InputError(f"{file}:{line}: not YAML: {error.problem}{since}. {remedy}") from None
     except yaml.reader.ReaderError as error:
         line = text.encode()[: error.position].count(b"\n") + 1
         raise InputError(
             f"{file}:{line}: holds a control character. A scenario is a plain text file."
         ) from None
+
+
+def _line(event: Any) -> int:
+    return int(event.start_mark.line) + 1
 
 
 class _Reader:
@@ -72,11 +79,11 @@ class _Reader:
         return documents[0] if documents else None
 
     def _error(self, event: Any, path: KeyPath, message: str) -> InputError:
-        self._origin.lines[path] = event.start_mark.line + 1
+        self._origin.lines[path] = _line(event)
         return InputError(f"{self._origin.place(path)}: {message}")
 
     def _value(self, event: Any, path: KeyPath) -> Any:
-        self._origin.lines.setdefault(path, event.start_mark.line + 1)
+        self._origin.lines.setdefault(path, _line(event))
         if isinstance(event, yaml.AliasEvent):
             return self._alias(event, path)
         if event.tag not in _STANDARD_TAGS:
@@ -103,8 +110,7 @@ class _Reader:
         self._size += size
         self._deepest = max(self._deepest, len(path) + depth)
         if self._deepest > limits.NESTING:
-            message = f"nested deeper than the limit of {limits.NESTING} levels. Flatten it."
-            raise self._error(event, path[:4], message)
+            raise self._error(event, path[:4], _TOO_DEEP)
         if self._size > limits.VALUES:
             message = (
                 f"with aliases expanded, the file passes the limit of {limits.VALUES:,} values. "
@@ -142,7 +148,7 @@ class _Reader:
                 first = self._origin.lines[(*path, key)]
                 message = f"duplicate key, first given on line {first}. Keep one of the two."
                 raise self._error(event, (*path, key), message)
-            self._origin.lines[(*path, key)] = event.start_mark.line + 1
+            self._origin.lines[(*path, key)] = _line(event)
             own[key] = self._value(next(self._events), (*path, key))
         parents = own.pop("<<", [])
         for parent in parents if isinstance(parents, list) else [parents]:

@@ -4,6 +4,7 @@ import json
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 from twin.errors import InputError, quote
@@ -46,7 +47,7 @@ class Host:
         on_output: Callable[[str], None] = lambda line: None,
         on_wake: Callable[[], None] = lambda: None,
     ) -> None:
-        self._launch = lambda: launch(recipe, on_output, on_wake)
+        self._launch = partial(launch, recipe, on_output, on_wake)
         self._timing = timing
         self._on_wake = on_wake
         self._program: Program | None

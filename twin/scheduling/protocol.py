@@ -23,7 +23,7 @@ class TrackHistory:
 
 @dataclass(frozen=True)
 class SurveyHistory:
-    """Of `steps` steps, the stretch from `edges[i]` to `edges[i + 1]` was heard in `observed[i]`."""
+    """From `edges[i]` to `edges[i + 1]` was heard in `observed[i]` of the `steps`."""
 
     steps: int
     edges: tuple[int, ...]

@@ -48,7 +48,7 @@ def summarize(world: World, scheduler: str, options: Mapping[str, Any]) -> resul
         ),
         receiver_use=world.referee.busy / max(1, elapsed * system.receivers),
         never_observed_share=_never_observed(watched, elapsed),
-        worst_served=worst and result.WorstServed(worst.id, worst.share_of_goal),
+        worst_served=result.WorstServed(worst.id, worst.share_of_goal) if worst else None,
         time_to_discover=discovery if scenario.discovery == "survey" else None,
         time_to_first_fix=_delays([track.time_to_first_fix_seconds for track in lived]),
         receiver_seconds_on_departed=steps_to_seconds(system, world.referee.spent_on_departed),

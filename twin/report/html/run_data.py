@@ -1,4 +1,4 @@
-"""The numbers that a run's plots are drawn from. Frequencies are MHz, and times steps or seconds."""
+"""The numbers that a run's plots are drawn from, in MHz and in steps or seconds."""
 
 from itertools import islice
 from typing import Any
@@ -120,7 +120,7 @@ def _tunings(run: StoredRun, shown: int) -> dict[str, Any]:
             for change in changes.get(elapsed, ()):
                 change()
             tuned = [cell or () for node in step for cell in node]
-            heard = []
+            heard: list[Band] = []
             for bands, deaf in zip(tuned, down[elapsed].ravel().tolist(), strict=True):
                 heard += [] if deaf else map(Band._make, bands)
                 if plan < shown:

@@ -21,10 +21,9 @@ def show_bound(bound: Bound) -> None:
         say("On average there are receivers enough for every goal.")
         return
     more = bound.bound_with_one_more_receiver
+    gain = figure(bound.bound - more)
     out.print()
-    say(
-        f"One more receiver per node would lower it by {figure(bound.bound - more)}, to {figure(more)}."
-    )
+    say(f"One more receiver per node would lower it by {gain}, to {figure(more)}.")
     say(f"At the margin, it falls by {figure(bound.receiver_price)} for each receiver per node.")
     out.print()
     costly = [task for task in bound.tasks[:_TASKS_SHOWN] if task.cost]

@@ -93,9 +93,11 @@ def frequency(part: str, unit: int | None) -> Span | None:
     if match is None or not float(match[1]):
         return None
     first, first_unit, second, second_unit = match.groups()
-    units = [FREQUENCY_UNITS[name] for name in (first_unit, second_unit) if name] or [unit]
-    if units[0] is None or units[-1] is None:
-        raise NoUnit
+    units = [FREQUENCY_UNITS[name] for name in (first_unit, second_unit) if name]
+    if not units:
+        if unit is None:
+            raise NoUnit
+        units = [unit]
     return parse_frequency(first, units[0]), parse_frequency(second or first, units[-1])
 
 

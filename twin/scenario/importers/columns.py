@@ -52,9 +52,8 @@ def _choose(
             f"{_names(table, best)}. Choose with {FLAGS[role]}."
         )
     if others := [index for index, _ in found if index != best[0]]:
-        findings.assume(
-            f"The {role} is in {_names(table, best[:1])}, not {_names(table, others)} ({FLAGS[role]})."
-        )
+        chosen, rest = _names(table, best[:1]), _names(table, others)
+        findings.assume(f"The {role} is in {chosen}, not {rest} ({FLAGS[role]}).")
     return best[0]
 
 

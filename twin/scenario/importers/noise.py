@@ -10,7 +10,7 @@ Levels = NDArray[np.float32]
 _WIDEST_SIGNAL_HZ = 120e6
 _SMOOTHING_BLOCKS = 16
 _SIGMAS = 6
-_THRESHOLD_LIMITS = (6.0, 15.0)
+_THRESHOLD_LIMITS = (6.0, 18.0)
 
 
 def above_floor(levels: Levels, bin_width: float) -> Levels:
@@ -33,7 +33,7 @@ def above_floor(levels: Levels, bin_width: float) -> Levels:
 
 
 def threshold_for(levels: Levels) -> float:
-    """Six times the noise's spread, which neighbouring bins reveal, but from 6 to 15 dB."""
+    """Six times the noise's spread, which neighbouring bins reveal, but from 6 to 18 dB."""
     steps = np.abs(np.diff(levels, axis=1))
     steps = steps[np.isfinite(steps)]
     sigma = 1.048 * float(np.median(steps)) if len(steps) else 0.0  # for Gaussian noise

@@ -21,6 +21,11 @@ def expand(starts: Integers, stops: Integers) -> tuple[Integers, Integers]:
     return owners, np.arange(len(owners)) + (starts - np.cumsum(lengths) + lengths)[owners]
 
 
+def totals(groups: Integers, values: NDArray[np.float64], count: int) -> NDArray[np.float64]:
+    """The sum of the values in each of `count` groups."""
+    return np.bincount(groups, values, count).astype(float, copy=False)
+
+
 def lattice(spans: Iterable[Span], pitch: int) -> Integers:
     """The ends of each span, and the multiples of `pitch` between them."""
     parts = [

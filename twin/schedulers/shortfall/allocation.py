@@ -9,6 +9,7 @@ Its duals put a price on every row, and on a receiver.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -47,11 +48,11 @@ def allocate(
     if len(layout.fixed_emitter) <= _MOST_FIXES and layout.goals.any():
         program = _Program(layout, on_air, working, seconds / 3)
         attainable = attainable * program.servable
-        for fit in (lambda: floor, lambda: min(floor, _FLOOR_MARGIN * program.most(attainable))):
-            try:
-                return program.least_theta(attainable, fit())
-            except glop.SolveFailed:
-                continue
+        with suppress(glop.SolveFailed):
+            return program.least_theta(attainable, floor)
+        with suppress(glop.SolveFailed):
+            floor = min(floor, _FLOOR_MARGIN * program.most(attainable))
+            return program.least_theta(attainable, floor)
     return Allocation(np.full(len(layout.goals), 0.5), 0.0, floor)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from twin.model.band import Span, merged
 from twin.model.system import steps_touched
@@ -55,7 +56,7 @@ def _array(spans: Iterable[Span]) -> Integers:
     return np.array(list(spans), np.int64).reshape(-1, 2)
 
 
-def _working_receivers(script: Script) -> Integers:
+def _working_receivers(script: Script) -> NDArray[np.int32]:
     """Indexed [node, step]."""
     system = script.system
     down: dict[tuple[int, int], list[Span]] = {}

@@ -20,7 +20,7 @@ from twin.model.band import merged
 from twin.model.tasks import Emitter
 from twin.scenario.script import Script
 from twin.schedulers.common import glop
-from twin.schedulers.common.geometry import Columns, cells_of, lattice, pitch_for
+from twin.schedulers.common.geometry import Columns, cells_of, lattice, pitch_for, totals
 from twin.schedulers.common.subtasks import Floats
 from twin.study.bound.columns import fixing_columns, listening_columns
 from twin.study.bound.epochs import Epochs, union
@@ -102,8 +102,8 @@ class Relaxation:
             bound=max(0.0, float(bound - 1e-12 * (self._costs @ self._demands))),
             epochs=epochs,
             receiver_price=float(worth @ epochs.lengths / script.steps),
-            shortfalls=np.bincount(self._task_of, self._costs * values[:rows], tasks),
-            costs=np.bincount(self._task_of, prices * self._demands, tasks),
+            shortfalls=totals(self._task_of, self._costs * values[:rows], tasks),
+            costs=totals(self._task_of, prices * self._demands, tasks),
         )
 
     def _credit(self, columns: Columns) -> Any:
@@ -139,9 +139,8 @@ class Relaxation:
         is_fix = np.r_[np.ones(fixing.shape[1]), np.zeros(listening.shape[1])]
         capacity = -np.array([1 + (script.system.nodes - 1) * is_fix, is_fix])
         nothing = sparse.csr_matrix((2, len(live)))
-        block = sparse.bmat(
-            [[-sparse.eye(len(live)), credit], [nothing, sparse.csr_matrix(capacity)]]
-        )
+        parts: Any = [[-sparse.eye(len(live)), credit], [nothing, sparse.csr_matrix(capacity)]]
+        block: Any = sparse.bmat(parts)
         link = sparse.csr_matrix(
             (np.ones(len(live)), (live, np.arange(len(live)))), (len(usable), block.shape[1])
         )

@@ -102,7 +102,7 @@ def on_cluster(jobs: Sequence[Job], address: str) -> Answers:
     with client:
         _warn_of_load(client)
         futures = {client.submit(do, job, pure=False): job for job in jobs}
-        for future in as_completed(futures):
+        for future in as_completed(futures, loop=client.loop):
             try:
                 answer = future.result()
             except Exception as error:

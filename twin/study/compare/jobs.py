@@ -26,7 +26,7 @@ _MOST_JOBS = 1_000_000
 
 @dataclass(frozen=True)
 class Job:
-    """`setting` names the scenario with its swept keys, `contender` a scheduler with its options."""
+    """`setting` and `contender` name the scenario and the scheduler, with what was swept."""
 
     setting: str
     contender: str

@@ -41,8 +41,9 @@ class Run:
         copied = {key: summary[key] for key in Run.__annotations__ if key in summary}
         discovery, times = summary["time_to_discover"] or {}, summary["construction_seconds"]
         gaps = [track["longest_gap_seconds"] for track in summary["tracks"]]
+        copied |= {"scenario": job.setting, "scheduler": job.contender, "key": job.key}
         return Run(
-            **copied | {"scenario": job.setting, "scheduler": job.contender, "key": job.key},
+            **copied,
             construction_mean_seconds=times["mean"],
             construction_max_seconds=times["max"],
             worst_share_of_goal=(summary["worst_served"] or {}).get("share_of_goal"),

@@ -1,0 +1,32 @@
+"""Measures speed and memory. Figures that are compared come from the same run."""
+
+import argparse
+import platform
+import tempfile
+from pathlib import Path
+
+from tools.benchmarks import commands, files, planning
+from twin.study.compare.execution import cores
+
+BENCHMARKS = {
+    benchmark.__name__: benchmark
+    for benchmark in (
+        planning.solver,
+        planning.changes,
+        planning.scaling,
+        commands.replay,
+        commands.answers,
+        files.sweeps,
+        files.report,
+    )
+}
+
+parser = argparse.ArgumentParser("tools/benchmark", description=__doc__)
+parser.add_argument("names", nargs="*", help=f"any of {', '.join(BENCHMARKS)} (default: all)")
+names = parser.parse_args().names
+if unknown := set(names) - set(BENCHMARKS):
+    parser.error(f"no benchmark is called {', '.join(unknown)}")
+print(f"Python {platform.python_version()} on {platform.machine()}, {cores()} cores")
+for name in names or BENCHMARKS:
+    with tempfile.TemporaryDirectory() as scratch:
+        BENCHMARKS[name](Path(scratch))

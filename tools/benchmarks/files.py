@@ -1,0 +1,50 @@
+"""Large files, in and out."""
+
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from tools.benchmarks import measure
+from tools.markdown import print_table
+
+
+def _record(path: Path, megabytes: int, bins_in_row: int) -> None:
+    """Sweeps of 2,000 bins with 40 emitters, each of which comes and goes."""
+    random, sweeps = np.random.default_rng(1), []
+    for _ in range(16):
+        levels = random.normal(-70, 1, 2000)
+        levels[25::50] += 30 * (random.random(40) < 0.5)
+        rows = []
+        for first in range(0, 2000, bins_in_row):
+            low, high = (10**8 + 10**5 * edge for edge in (first, first + bins_in_row))
+            values = ", ".join(f"{level:.2f}" for level in levels[first : first + bins_in_row])
+            rows.append(f"@, {low}, {high}, 100000.00, 8, {values}\n")
+        sweeps.append("".join(rows))
+    with path.open("w") as stream:
+        moment = datetime(2026, 1, 1)
+        while stream.tell() < megabytes * 1e6:
+            sweep = sweeps[random.integers(16)]
+            for _ in range(5):
+                moment += timedelta(seconds=1)
+                stream.write(sweep.replace("@", moment.strftime("%Y-%m-%d, %H:%M:%S")))
+
+
+def sweeps(scratch: Path) -> None:
+    rows = []
+    for bins_in_row in (200, 1):
+        for megabytes in (20, 200):
+            _record(scratch / "sweeps.csv", megabytes, bins_in_row)
+            measured = measure.twin("import", scratch / "sweeps.csv")
+            figures = f"{measured.seconds:.1f} s", f"{measured.megabytes:.0f} MB"
+            rows.append([f"{megabytes} MB", bins_in_row, *figures])
+    print_table("Importing sweeps", ["file", "bins in a row", "time", "memory"], rows)
+
+
+def report(scratch: Path) -> None:
+    flags = ["--scheduler=shortfall", "--plans=1000", "--out", scratch / "run"]
+    measure.twin("run", "scenarios/crowded_band.yaml", *flags)
+    seconds = measure.twin("report", scratch / "run").seconds
+    size = (scratch / "run/report.html").stat().st_size / 1e6
+    title = "The report of crowded_band.yaml over 1,000 plans"
+    print_table(title, ["time", "size"], [[f"{seconds:.1f} s", f"{size:.1f} MB"]])
