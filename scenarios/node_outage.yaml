@@ -12,4 +12,4 @@ faults:
   - {node: 1, receiver: 2, from: 150 s}                      # one receiver, for good
   - {node: 4, receiver: 1, mean_up: 50 s, mean_down: 6 s}    # a loose cable: random outages
 
-expect: {theta_max: 2.0, deadline_misses_max: 0}
+expect: {theta_max: 0.55, deadline_misses_max: 0}

@@ -10,4 +10,4 @@ generate:
   surveys: 10
   band: [10 GHz, 16 GHz]
 
-expect: {theta_max: 1.0, deadline_misses_max: 0}
+expect: {theta_max: 0.8, deadline_misses_max: 0}

@@ -31,4 +31,4 @@ surveys:
   - {id: middle X, band: [9 GHz, 10 GHz], goal: 0.3}
   - {id: upper X, band: [10 GHz, 12 GHz], goal: 0.15}
 
-expect: {theta_max: 2.0, deadline_misses_max: 0}
+expect: {theta_max: 0.8, deadline_misses_max: 0}

@@ -39,4 +39,4 @@ surveys:
   - {id: C band, band: [5.2 GHz, 5.9 GHz], goal: 0.3}
   - {id: X band, band: [8.5 GHz, 10 GHz], goal: 0.2}
 
-expect: {theta_max: 2.0, deadline_misses_max: 0}
+expect: {theta_max: 1.2, deadline_misses_max: 0}

@@ -39,4 +39,4 @@ surveys:
   - {id: s3, band: [10100, 10750], goal: 0.3}
 
 # What `twin check` holds a run to. One plan can meet all these goals, so Θ should be near 0.
-expect: {theta_max: 0.05, deadline_misses_max: 0}
+expect: {theta_max: 0.01, deadline_misses_max: 0}

@@ -3,6 +3,8 @@
 
 root=$(CDPATH='' cd -- "$(dirname -- "$0")/.." && pwd)
 bin=$root/.venv/bin
+# Without cached bytecode, every start of a scheduler would compile its libraries again.
+unset PYTHONDONTWRITEBYTECODE
 
 find_python() {
     for python in "${PYTHON:-python3}" python3.14 python3.13 python3.12 python3.11 python; do
@@ -26,8 +28,8 @@ with open(f"{root}/.venv.lock", "w") as lock:
     fcntl.flock(lock, fcntl.LOCK_EX)
     stamp = pathlib.Path(stamp)
     if not stamp.exists() or stamp.read_text() != wanted:
-        print(f"Setting up {root}/.venv. This happens once, and takes about a minute.", flush=True)
-        pip = [f"{root}/.venv/bin/python", "-m", "pip", "install", "--quiet"]
+        print(f"Setting up {root}/.venv. This happens once, and can take a minute.", flush=True)
+        pip = [f"{root}/.venv/bin/python", "-m", "pip", "install", "--quiet", "--no-compile"]
         if subprocess.call([sys.executable, "-m", "venv", f"{root}/.venv"]) or subprocess.call(
             [*pip, "--disable-pip-version-check", "--editable", root + extras]
         ):

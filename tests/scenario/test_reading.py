@@ -26,6 +26,7 @@ surveys:
 """
 
 
+@pytest.mark.filterwarnings("ignore:.*Windows-1252")
 @pytest.mark.parametrize(
     "content",
     [
@@ -43,7 +44,12 @@ surveys:
     ],
 )
 def test_a_file_as_people_write_it_means_the_same(write, content):
-    assert digest(twin.load(write(content))) == digest(loads(CLEAN))
+    assert twin.load(write(content)) == loads(CLEAN)
+
+
+def test_a_guessed_code_page_is_announced(write):
+    with pytest.warns(UserWarning, match=r"s\.yaml:1: is not UTF-8"):
+        twin.load(write(CLEAN.encode("cp1252")))
 
 
 @pytest.mark.parametrize("name", ["NO", "007", "1e4", "12:30", "null", "on", "1.10", "2026-01-01"])

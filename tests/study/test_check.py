@@ -14,7 +14,9 @@ def baseline_of(scheduler):
 @pytest.mark.parametrize("scheduler", ["resourcetune", "shortfall"])
 @pytest.mark.parametrize("path", sorted(SCENARIOS.glob("*.yaml")), ids=lambda path: path.stem)
 def test_the_regression_suite(path, scheduler):
-    assert_no_regression(path, scheduler=scheduler, baseline=baseline_of(scheduler), deadline=60)
+    # Wider than the default, because another processor rounds differently and takes other turns.
+    limits = {"tolerance": 0.05, "slack": 0.015, "deadline": 60}
+    assert_no_regression(path, scheduler=scheduler, baseline=baseline_of(scheduler), **limits)
 
 
 @pytest.mark.parametrize("damage", ["ignores_a_track", "drops_a_node", "repeats_a_step"])

@@ -1,5 +1,7 @@
 """Tuning plans, and the one check that decides whether a plan is legal."""
 
+from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 from twin.errors import quote
@@ -12,6 +14,8 @@ Step: TypeAlias = tuple[tuple[Configuration | None, ...], ...]
 
 Plan: TypeAlias = tuple[Step, ...]
 
+_MOST_REMEMBERED = 20_000
+
 
 class IllegalPlan(ValueError):
     """A plan that the system cannot execute."""
@@ -23,7 +27,7 @@ def idle_plan(system: System) -> Plan:
 
 def legal_plan(steps: Any, system: System) -> Plan:
     """Turns untrusted nested lists into a plan, or raises IllegalPlan saying where it is wrong."""
-    plan = []
+    plan, configuration_in = [], _checker(system)
     for s, step in enumerate(_list_of(steps, system.steps_per_plan, "steps", "steps")):
         nodes = []
         for n, node in enumerate(_list_of(step, system.nodes, f"steps[{s}]", "nodes")):
@@ -31,7 +35,7 @@ def legal_plan(steps: Any, system: System) -> Plan:
             receivers: list[Configuration | None] = []
             for r, cell in enumerate(cells):
                 try:
-                    receivers.append(None if cell is None else _configuration(cell, system))
+                    receivers.append(None if cell is None else configuration_in(cell))
                 except IllegalPlan as error:
                     raise IllegalPlan(f"steps[{s}][{n}][{r}]: {error}") from None
             nodes.append(tuple(receivers))
@@ -48,6 +52,25 @@ def _list_of(value: Any, length: int, place: str, noun: str) -> Any:
             "Give one entry for each, with null for a receiver that idles."
         )
     return value
+
+
+@lru_cache(maxsize=4)
+def _checker(system: System) -> Callable[[Any], Configuration]:
+    """Remembers what it has passed, since plans use the same configurations again and again."""
+    passed: dict[tuple[Any, ...], Configuration] = {}
+
+    def check(cell: Any) -> Configuration:
+        try:
+            return passed[tuple(map(tuple, cell))]
+        except (KeyError, TypeError):
+            configuration = _configuration(cell, system)
+        if len(passed) > _MOST_REMEMBERED:
+            passed.clear()
+        if configuration[0].low > 1:  # 1 equals True, which is no frequency.
+            passed[configuration] = configuration
+        return configuration
+
+    return check
 
 
 def _configuration(cell: Any, system: System) -> Configuration:

@@ -3,6 +3,7 @@
 from dataclasses import asdict, fields
 from pathlib import Path
 
+from twin.report.run_folder import REPORT
 from twin.report.text import to_csv
 from twin.study.compare.statistics import Comparison, Pair, Run, Standing
 from twin.study.compare.store import COMPARISON
@@ -10,6 +11,7 @@ from twin.study.files import to_json, write_whole
 
 
 def write_comparison(folder: Path, comparison: Comparison) -> None:
+    (folder / REPORT).unlink(missing_ok=True)  # It would show the earlier figures.
     write_whole(folder / COMPARISON, to_json(comparison.to_dict()))
     for name, kind, rows in (
         ("summary.csv", Standing, map(asdict, comparison.summary)),

@@ -24,12 +24,13 @@ def verdict(result: Result) -> str:
 
 def alarms(result: Result) -> Iterator[str]:
     """What a reader must know before trusting Θ as the scheduler's own."""
+    plans = count(result.plans, "plan")
     if result.partial:
-        yield f"Partial: the run was stopped after {count(result.plans, 'plan')}."
+        yield f"Partial: the run was stopped after {plans}."
     if result.deadline_misses:
-        yield f"{result.deadline_misses:,} of {count(result.plans, 'plan')} missed the deadline."
+        yield f"{result.deadline_misses:,} of {plans} missed the deadline."
     if result.scheduler_errors:
-        yield f"{result.scheduler_errors:,} of {count(result.plans, 'plan')} crashed or were illegal."
+        yield f"{result.scheduler_errors:,} of {plans} crashed or were illegal."
 
 
 def facts(result: Result) -> Iterator[tuple[str, str]]:

@@ -8,9 +8,11 @@ KeyPath: TypeAlias = tuple[str | int, ...]
 
 @dataclass(frozen=True)
 class Origin:
-    file: str = "scenario"
-    lines: dict[KeyPath, int] = field(default_factory=dict, repr=False)
-    overrides: dict[KeyPath, str] = field(default_factory=dict)
+    """All origins are equal, so that scenarios compare by what they say."""
+
+    file: str = field(default="scenario", compare=False)
+    lines: dict[KeyPath, int] = field(default_factory=dict, repr=False, compare=False)
+    overrides: dict[KeyPath, str] = field(default_factory=dict, compare=False)
 
     def place(self, path: KeyPath) -> str:
         """`file:line: key`, or the flag that set the value."""

@@ -3,6 +3,8 @@
 import codecs
 import gzip
 import io
+import re
+import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,15 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LEGACY = "twin.windows-1252"
-
-
-def _as_legacy(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error(_LEGACY, _as_legacy)
+_NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 
 
 def _encoding(head: bytes) -> str:
@@ -40,14 +34,14 @@ def _encoding(head: bytes) -> str:
 
 @contextmanager
 def open_text(path: Path, encoding: str | None = None) -> Iterator[IO[str]]:
-    """Streams a file as text, unpacking gzip. Bytes that are not UTF-8 are read as Windows-1252."""
+    """Streams a file as text, unpacking gzip. Bytes that are not UTF-8 become surrogates."""
     try:
         with path.open("rb") as raw:
             stream = raw
             if raw.peek(2).startswith(b"\x1f\x8b"):
                 stream = cast(io.BufferedReader, gzip.GzipFile(fileobj=raw))
             name = encoding or _encoding(stream.peek(256)[:256])
-            errors = _LEGACY if name.startswith("utf-8") and not encoding else "strict"
+            errors = "surrogateescape" if name.startswith("utf-8") and not encoding else "strict"
             with io.TextIOWrapper(stream, name, errors) as text:
                 yield text
     except FileNotFoundError:
@@ -63,6 +57,7 @@ def open_text(path: Path, encoding: str | None = None) -> Iterator[IO[str]]:
 
 
 def read_text(path: Path, limit: int, encoding: str | None = None) -> str:
+    """A whole file. No file marks its legacy code page, so the commonest is assumed, aloud."""
     with open_text(path, encoding) as stream:
         text = stream.read(limit + 1)
     if len(text) > limit:
@@ -70,4 +65,16 @@ def read_text(path: Path, limit: int, encoding: str | None = None) -> str:
             f"{path}: is larger than the limit of {limit // 2**20} MiB. "
             "Check that it is the right file, or split it."
         )
+    if legacy := _NOT_UTF8.search(text):
+        line = text.count("\n", 0, legacy.start()) + 1
+        warnings.warn(
+            f"{path}:{line}: is not UTF-8, so it is read as Windows-1252. If names look wrong, "
+            "save it as UTF-8 (or give `twin import` an --encoding).",
+            stacklevel=2,
+        )
+        text = _NOT_UTF8.sub(_as_windows_1252, text)
     return text.lstrip("\ufeff").rstrip("\x1a")  # Old Windows tools end a file with Ctrl-Z.
+
+
+def _as_windows_1252(match: re.Match[str]) -> str:
+    return match[0].encode(errors="surrogateescape").decode("cp1252", "replace")

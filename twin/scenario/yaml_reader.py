@@ -15,6 +15,7 @@ from twin.scenario import limits
 from twin.scenario.origin import KeyPath, Origin
 
 _TOO_DEEP = f"nested deeper than the limit of {limits.NESTING} levels. Flatten it."
+_UNSEEN = {"\t": "Indent with spaces, not tabs.", "\xa0": "Retype the non-breaking spaces."}
 _NULLS = ("~", "null", "Null", "NULL")
 _NAME_KEYS = ("id", "name")
 _STANDARD_TAGS = {None, "!"} | {
@@ -43,8 +44,8 @@ def read_yaml(text: str, file: str) -> tuple[Any, Origin]:
         line = mark.line + 1 if mark else 1
         opened = error.context_mark
         since = f" ({error.context} from line {opened.line + 1})" if opened else ""
-        tabbed = "\t" in "".join(text.split("\n")[line - 1 : line])
-        remedy = "Indent with spaces, not tabs." if tabbed else "Check indentation and brackets."
+        faulty = "".join(text.split("\n")[line - 2 if line > 1 else 0 : line])
+        remedy = next((r for c, r in _UNSEEN.items() if c in faulty), "Check indents and brackets.")
         if "nesting" in str(error.problem):  # The parser reads ahead, and has a limit of its own.
             raise InputError(f"{file}:{line}: {_TOO_DEEP}") from None
         raise InputError(f"{file}:{line}: not YAML: {error.problem}{since}. {remedy}") from None

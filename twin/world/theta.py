@@ -42,17 +42,15 @@ def term(task: TaskSpec, steps: float, elapsed: int) -> float:
 
 
 def standing(script: Script, scene: Scene, elapsed: int) -> Standing:
-    tracks, surveys, demands = [], [], []
+    tracks, surveys, track_demands, survey_demands = [], [], [], []
     for target in scene.targets:
         track, active = target.spec, active_steps(target.steps, elapsed)
         tracks.append(term(track, track_shortfall(track.goal, active, target.observed), elapsed))
-        demands.append(term(track, track_shortfall(track.goal, active, 0), elapsed))
+        track_demands.append(term(track, track_shortfall(track.goal, active, 0), elapsed))
     for survey, watch in zip(script.surveys, scene.watches, strict=True):
         active = active_steps(watch.steps, elapsed)
         surveys.append(
             term(survey, survey_shortfall(survey.goal, active, watch.profile()), elapsed)
         )
-        demands.append(term(survey, track_shortfall(survey.goal, active, 0), elapsed))
-    return Standing(
-        fsum(tracks), fsum(surveys), fsum(demands[: len(tracks)]) + fsum(demands[len(tracks) :])
-    )
+        survey_demands.append(term(survey, track_shortfall(survey.goal, active, 0), elapsed))
+    return Standing(fsum(tracks), fsum(surveys), fsum(track_demands) + fsum(survey_demands))

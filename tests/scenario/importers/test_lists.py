@@ -40,6 +40,8 @@ ROWS = [
         CLEAN.replace("\n", "\r\n"),
         CLEAN.replace(",", "\t"),
         CLEAN.replace(",", " , "),
+        CLEAN.replace("9410.5", "９４１０．５"),
+        CLEAN + "Total,9845.81,2025,0.75\n",
         SEMICOLONS,
         SEMICOLONS.replace("9410,5", "9.410,5"),
         "sep=;\n" + SEMICOLONS,
@@ -70,7 +72,7 @@ def test_rows_join_in_tracks_with_their_times(imported):
     content = """target,freq_mhz,start,end
 ship,100,2026-02-15 12:00:10,2026-02-15 12:01:00
 ship,200,2026-02-15 12:00:30,2026-02-15 12:02:00
-jet,300,2026-02-15 12:00:00,2026-02-15 12:00:20
+jet,300,15.02.2026 12:00:00,2026/02/15 12:00:20
 """
     scenario, _ = imported(content)
     ship, jet = scenario.tracks

@@ -48,6 +48,9 @@ HOLES[3, :50], HOLES[0, 70], HOLES[4, 90] = np.nan, -np.inf, np.nan
         pytest.param(gzip.compress(RTL.encode()), id="gzip"),
         pytest.param(RTL.replace("\n", "\r\n").encode("utf-16"), id="utf-16"),
         pytest.param(RTL.replace(", ", ";").replace(".", ","), id="semicolons"),
+        pytest.param(
+            "".join(f'"{line}"\n'.replace(",", '","') for line in RTL.splitlines()), id="quotes"
+        ),
         pytest.param(recording("rtl", HOLES), id="nan"),
         pytest.param(recording("rtl", HOLES).replace("nan", "-1.#J"), id="windows"),
         pytest.param(RTL[: RTL.rindex("-", 0, -200) + 2], id="cut in a number"),

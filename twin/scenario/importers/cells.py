@@ -1,6 +1,7 @@
 """Numbers, frequencies and times as they stand in cells."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from datetime import UTC, datetime
 
@@ -76,6 +77,7 @@ def plain_numbers(cell: str, mark: str) -> str:
     """The cell with decimal points and no thousands separators."""
     if isinstance(cell, Typed):
         return cell
+    cell = unicodedata.normalize("NFKC", cell)  # Full-width digits, and odd spaces
     separator = re.escape(".,".replace(mark, ""))
     grouped = re.sub(rf"(?<=\d){separator}(?=\d{{3}}(?!\d))", "", _THOUSANDS_GAP.sub("", cell))
     return grouped.replace(mark, ".")
@@ -101,13 +103,21 @@ def frequency(part: str, unit: int | None) -> Span | None:
     return parse_frequency(first, units[0]), parse_frequency(second or first, units[-1])
 
 
+def is_clock(cell: str) -> bool:
+    return re.search(r"\d:\d|^\d\d\.\d\d\.\d{4}$", cell) is not None
+
+
 def clock_time(cell: str) -> float | None:
-    """Seconds on some clock for an ISO date and time, or a time of day. None for other text."""
+    """Seconds on some clock for a date, a Unix time or a time of day. None for other text."""
     if match := re.fullmatch(r"(\d+):(\d\d)(?::(\d\d(?:[.,]\d+)?))?", cell):
         return (
             int(match[1]) * 3600 + int(match[2]) * 60 + float((match[3] or "0").replace(",", "."))
         )
-    if not re.match(r"\d{4}-\d\d-\d\d", cell):
+    if re.fullmatch(r"\d{10}(\.\d+)?", cell):
+        return float(cell)
+    # Of the forms with the year last, only the one with points says which part is the day.
+    cell = re.sub(r"^(\d\d)\.(\d\d)\.(\d{4})", r"\3-\2-\1", cell)
+    if not re.match(r"\d{4}[-/]\d\d[-/]\d\d", cell):
         return None
-    moment = datetime.fromisoformat(cell)
+    moment = datetime.fromisoformat(re.sub(r" (?=\d:)", " 0", cell.replace("/", "-")))
     return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()

@@ -34,7 +34,7 @@ def read(path: Path, hints: Hints) -> Findings:
         raise InputError(f"{path}:1: is empty. Give {_FORMATS}.")
     if "\0" in head:
         raise InputError(f"{path}:1: holds binary data. Give {_FORMATS} (the .sigmf-meta file).")
-    if head.startswith("{"):
+    if head.startswith("{") or '"core:datatype"' in head:
         return sigmf.read(path, hints)
     if any(map(sweep_rows.is_row, islice(filter(str.strip, head.split("\n")), 6))):
         return sweep.read(path, hints)

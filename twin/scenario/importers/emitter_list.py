@@ -77,7 +77,7 @@ class _RowReader:
             (line, row[i])
             for line, row in rows
             for i in numeric
-            if i < len(row) and ":" not in row[i]
+            if i < len(row) and not cells.is_clock(row[i])
         )
         self._mark = hints.decimal or cells.decimal_mark(table, numbers, findings)
         clocks = [self._parse(row, role, cells.clock_time) for row in rows for role in _TIME_ROLES]
@@ -99,6 +99,9 @@ class _RowReader:
         line, values = row
         if any(values[len(self._table.header) :]):
             self._findings.skip("row with more cells than the header", f"line {line}")
+            return []
+        if values[0].casefold().rstrip(":") in ("total", "totals", "grand total", "sum"):
+            self._findings.skip("row of totals", f"line {line}")
             return []
         bands = list(self._from_edges(row) if "low" in self._roles else self._from_centres(row))
         if not bands:
@@ -179,7 +182,7 @@ class _RowReader:
         if cells.is_blank(cell := self.cell(row, role)):
             return None
         try:
-            return parse(cell if ":" in cell else cells.plain_numbers(cell, self._mark))
+            return parse(cell if cells.is_clock(cell) else cells.plain_numbers(cell, self._mark))
         except ValueError as error:
             dates = " Dates go like 2026-02-15 12:30." if role in _TIME_ROLES else ""
             raise self._error(row, self._header(role), f"{error}{dates}") from None

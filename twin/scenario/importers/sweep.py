@@ -33,7 +33,10 @@ def read(path: Path, hints: Hints) -> Findings:
         except ValueError as error:
             raise InputError(f"{path}:{error}. Record with wider bins.") from None
     if not detector.times:
-        raise InputError(f"{path}:1: has no whole sweep row. Check that the recording ran.")
+        raise InputError(
+            f"{path}:1: has no whole sweep row with a date like 2026-02-15. "
+            "Give the file as the recorder wrote it."
+        )
 
     times = _timeline(np.array(detector.times), findings)
     findings.surveys = [Band(max(1, low), high) for low, high in detector.swept]

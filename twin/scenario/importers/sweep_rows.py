@@ -7,15 +7,13 @@ import math
 import re
 from array import array
 from collections.abc import Iterator
-from datetime import UTC, datetime
 from typing import IO, NamedTuple
 
 from twin.model.band import MAX_FREQUENCY
+from twin.scenario.importers.cells import clock_time
 from twin.scenario.importers.findings import Findings
 
-_ROW = re.compile(
-    r'\W*\d{4}[-/]\d\d[-/]\d\d"?\s*([,;\t])\s*"?\d\d?:\d\d[\d:.,]*?"?(\s*\1\s*"?[\d.,eE+]+"?){4}\s*\1'
-)
+_ROW = re.compile(r"[\w ./-]+([,;\t]) *\d\d?:\d\d[\d:.,]*?( *\1 *[\d.,eE+]+){4} *\1")
 _LONGEST_LINE = 32 * 2**20
 _MOST_BINS = 4_000_000
 
@@ -28,7 +26,7 @@ class Sweep(NamedTuple):
 
 
 def is_row(line: str) -> bool:
-    return _ROW.match(line) is not None
+    return _ROW.match(line.replace('"', "")) is not None
 
 
 def sweeps(stream: IO[str], findings: Findings) -> Iterator[Sweep]:
@@ -40,7 +38,8 @@ def sweeps(stream: IO[str], findings: Findings) -> Iterator[Sweep]:
         try:
             stamp, low, high, levels = _parse(line)
             if low in seen or not seen:
-                moment = datetime.fromisoformat(stamp).replace(tzinfo=UTC).timestamp()
+                if (moment := clock_time(stamp)) is None:
+                    raise ValueError
                 if seen:
                     yield _assemble(time, latest)
                 time, seen = moment, set()
@@ -84,8 +83,7 @@ def _parse(line: str) -> tuple[str, int, int, "array[float]"]:
         levels = array("f", map(_level, values[:bins]))
     if len(levels) < bins:
         levels.extend([math.nan] * (bins - len(levels)))
-    time = time.strip()
-    return f"{date.strip().replace('/', '-')}T{'0' * (time[1:2] == ':')}{time}", low, high, levels
+    return f"{date.strip()} {time.strip()}", low, high, levels
 
 
 def _is_cut(values: list[str]) -> bool:

@@ -68,15 +68,7 @@ def from_text(path: Path, hints: Hints) -> Table:
     rows = list(_split(path, text, delimiter, strict=True))
     if not rows:
         raise InputError(f"{path}:1: has only empty cells. Give a table with a header.")
-    table = _table(str(path), form, rows, fits[delimiter][1], delimiter)
-    if not (hints.encoding or text.isascii() or _is_unicode(path)):
-        table.assumed.append("The text is Windows-1252. If names look wrong, set --encoding.")
-    return table
-
-
-def _is_unicode(path: Path) -> bool:
-    data = path.read_bytes()
-    return b"\0" in data or data.decode(errors="ignore").encode() == data
+    return _table(str(path), form, rows, fits[delimiter][1], delimiter)
 
 
 def _split(path: Path, text: str, delimiter: str, strict: bool = False) -> Iterator[Row]:

@@ -45,7 +45,7 @@ def allocate(
 
     Without an answer in time, prices start in the middle and feedback finds them more slowly.
     """
-    if len(layout.fixed_emitter) <= _MOST_FIXES and layout.goals.any():
+    if seconds > 0 and len(layout.fixed_emitter) <= _MOST_FIXES and layout.goals.any():
         program = _Program(layout, on_air, working, seconds / 3)
         attainable = attainable * program.servable
         with suppress(glop.SolveFailed):

@@ -5,6 +5,8 @@ from itertools import cycle, islice
 from typing import Annotated
 
 import numpy as np
+import numpy.ma  # np.unique would import it on first use, against the clock.
+from numpy.random import default_rng
 from pydantic import BeforeValidator
 
 from twin.model.builder import PlanBuilder
@@ -49,7 +51,7 @@ class Shortfall:
 
         age, observed = progress(request, layout, liveliness.chance)
         attainable = self._attainable(layout)
-        random = np.random.default_rng([request.seed, request.plan])
+        random = default_rng([request.seed, request.plan])
         builder = PlanBuilder(system, request.working)
         for step in range(system.steps_per_plan):
             age += 1
@@ -67,11 +69,13 @@ class Shortfall:
         old, tasks = self._layout, (request.tracks, request.surveys)
         if old and (old.tracks, old.surveys) == tasks:
             return old
+        started = time.perf_counter()
         layout = Layout(request.system, *tasks, cells_per_band=10, most_cells=8000, exact=True)
         self._coarse = Layout(request.system, *tasks, cells_per_band=2, most_cells=300, exact=False)
         kept = layout.rows_in(old) if old else np.full(len(layout.goals), -1)
         self._unseen = np.r_[self._unseen, 0][kept]
         self._layout, self._dispatcher, self._priced_for = layout, Dispatcher(layout), None
+        self._layout_seconds = time.perf_counter() - started
         return layout
 
     def _price(self, request: Request, layout: Layout, until: float) -> None:
@@ -79,7 +83,8 @@ class Shortfall:
         before = self._priced_for
         if before and before[0] == working and np.abs(before[1] - on_air).max(initial=0) < _DRIFT:
             return
-        seconds = max(1e-3, until - time.perf_counter())
+        # Building the LP cannot be interrupted. It takes about twice as long as the layout did.
+        seconds = until - time.perf_counter() - 2 * self._layout_seconds
         coarse = self._coarse
         lp = allocate(coarse, on_air, self._attainable(coarse), self._floor, working, seconds)
         self._prices = Prices(request.system, layout, coarse, lp)

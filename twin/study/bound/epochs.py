@@ -25,12 +25,12 @@ class Epochs:
         lives = _array((steps.start, steps.stop) for steps in tasks if steps)
         outages = np.flatnonzero(np.diff(working, axis=1).any(axis=0)) + 1
         ends = np.array([0, script.steps])
-        changes = np.unique(np.concatenate([ends, outages, lives, *self.on_air], axis=None))
+        major = np.unique(np.concatenate([ends, outages, lives], axis=None))
+        changes = np.unique(np.concatenate([major, *self.on_air], axis=None))
         self.true_count = len(changes) - 1
-        if self.true_count > most:
-            wanted = np.linspace(0, script.steps, most + 1)
-            nearest = np.interp(wanted, changes, np.arange(len(changes))).round().astype(int)
-            changes = np.unique(changes[nearest])
+        if self.true_count > most:  # Tasks and outages matter more than single bursts.
+            major = _thinned(major, most)
+            changes = np.union1d(major, _thinned(changes, most + 2 - len(major)))
         self.cuts = changes
         self.count = len(changes) - 1
         self.lengths = np.diff(changes)
@@ -46,6 +46,14 @@ class Epochs:
         before = (self._can_fix if fix else self._can_hear)[clipped]
         steps: Integers = (before[:, 1] - before[:, 0]).sum(axis=0)
         return steps
+
+
+def _thinned(cuts: Integers, most: int) -> Integers:
+    """The cuts nearest to a division into `most` equal parts."""
+    if len(cuts) - 1 <= most:
+        return cuts
+    wanted = np.linspace(cuts[0], cuts[-1], most + 1)
+    return np.unique(cuts[np.interp(wanted, cuts, np.arange(len(cuts))).round().astype(int)])
 
 
 def union(arrays: Iterable[Integers]) -> Integers:

@@ -35,11 +35,14 @@ function coverage(first, stop, stride, [low, high]) {
 
 /** Lifetimes, air time and fixes. Marks closer than `gap` steps are joined. */
 function emitterTraces(first, stop, gap, [low, high]) {
-  const life = new Segments("emitter, silent", SOFT, 1), onAir = new Segments("on air", INK, 1);
-  const fixed = new Segments("fixed", "#e8590c", 5);
+  const visible = data.emitters.filter(({ band, life }) =>
+    band[1] >= low && band[0] <= high && life[1] > first && life[0] < stop);
+  // In a crowd the lines fade, or they would hide the coverage behind them.
+  const opacity = Math.max(0.3, Math.min(1, 25 / visible.length));
+  const life = new Segments("emitter, silent", SOFT, 1), onAir = new Segments("on air", INK, 1, { opacity });
+  const fixed = new Segments("fixed", "#e8590c", visible.length > 60 ? 3 : 5);
   life.trace.line.dash = "dot";
-  for (const emitter of data.emitters) {
-    if (emitter.band[1] < low || emitter.band[0] > high) continue;
+  for (const emitter of visible) {
     const y = (emitter.band[0] + emitter.band[1]) / 2;
     const label = `${plain(emitter.track)}<br>${describeBand(emitter.band)}`;
     const add = (segments, ends) => {
