@@ -18,10 +18,11 @@ def track(name, goal, *emitters, more=""):
 
 
 def looks_at(requests, megahertz):
+    """The share of all receiver time that went to this frequency."""
     steps = [step for request in requests[1:] for step in request.in_flight]
     hertz = megahertz * 1e6
-    hits = [any(b.low <= hertz <= b.high for c in step[0] for b in c or ()) for step in steps]
-    return sum(hits) / len(hits)
+    cells = [cell or () for step in steps for node in step for cell in node]
+    return sum(any(b.low <= hertz <= b.high for b in cell) for cell in cells) / len(cells)
 
 
 def test_without_a_floor_it_comes_close_to_the_bound():
@@ -70,13 +71,13 @@ def test_it_prefers_the_livelier_emitter():
     assert result.theta < 0.01
 
 
-@pytest.mark.parametrize("others", [0.1, 0.9])
-def test_it_does_not_pour_capacity_into_a_silent_emitter(others):
+@pytest.mark.parametrize(("others", "most"), [(0.9, 0.15), (0.1, 0.35)])  # One spare may watch.
+def test_it_does_not_pour_capacity_into_a_silent_emitter(others, most):
     tracks = track("mute", 0.9, "{band: [1000, 1010], on_air: []}") + track(
         "b", others, "{band: [9000, 9010]}"
     )
     result, requests = drive(f"{ONE_LANE}tracks:\n{tracks}", Shortfall())
-    assert looks_at(requests, 1005) < 0.15
+    assert looks_at(requests, 1005) < most
     assert result.tracks[1].theta < 0.01
 
 

@@ -6,6 +6,7 @@ from twin.model.builder import PlanBuilder
 from twin.schedulers.common.geometry import totals
 from twin.schedulers.common.subtasks import Floats
 from twin.schedulers.shortfall.layout import Layout
+from twin.schedulers.shortfall.pricing import SPARE
 
 
 class Dispatcher:
@@ -30,6 +31,9 @@ class Dispatcher:
         self._pair_emitters = layout.fixed_emitter[order]
         self._pair_column, self._pair_track = np.divmod(pairs, max(1, len(layout.tracks)))
         self._pairs_from = np.searchsorted(self._pair_column, np.arange(columns.count + 1))
+        self._watch_column = layout.fixing_column
+        self._watch_slots = len(layout.edges) + 1 + layout.fixed_emitter
+        self._keeps_watch = False
 
     def fill(
         self, builder: PlanBuilder, step: int, prices: Floats, appeal: Floats, chance: Floats
@@ -37,6 +41,10 @@ class Dispatcher:
         """Returns each row's chance of being observed. The last two arguments are per emitter."""
         layout, tracks, nodes = self._layout, len(self._layout.tracks), builder.nodes
         cells = totals(self._slots, prices[tracks:], len(layout.edges) + 1)
+        # After the cells come the emitters. One spare receiver keeps watch on a silent emitter,
+        # so that its return is noticed at a fraction of the cost of trying to fix it.
+        self._keeps_watch = not appeal.all()
+        cells = np.concatenate((cells, SPARE * layout.costs[layout.track_of] * (appeal == 0)))
         track_prices, fixed = prices[:tracks].copy(), np.zeros(tracks)
         pair_appeal, pair_chance = self._best_of_pair(appeal), self._best_of_pair(chance)
 
@@ -75,6 +83,9 @@ class Dispatcher:
         """What each column would hear."""
         below_low, below_high = cells.cumsum().take(self._ends, mode="clip")
         worth: Floats = (below_high - below_low).sum(axis=0)
+        if self._keeps_watch:
+            watched = cells[self._watch_slots]
+            worth += totals(self._watch_column, watched, len(worth))
         return worth
 
     def _listen(self, cells: Floats, receivers: int) -> tuple[list[int], float]:
@@ -93,3 +104,5 @@ class Dispatcher:
     def _take(self, cells: Floats, column: int) -> None:
         for first, stop in self._ends[:, :, column].T.tolist():
             cells[first + 1 : stop + 1] = 0
+        if self._keeps_watch:
+            cells[self._watch_slots[self._watch_column == column]] = 0

@@ -21,6 +21,7 @@ class _Record:
     recent_listened: float = 0.0
     recent_heard: float = 0.0
     misses_in_a_row: int = 0
+    longest_silence: int = 0  # that a hit has ended
 
 
 class Liveliness:
@@ -39,15 +40,17 @@ class Liveliness:
                 key = track.id, emitter.band
                 record = self._records[key] = _advance(earlier.get(key, _Record()), *totals)
                 table.append(tuple(vars(record).values()))
-        listened, heard, recent, recent_heard, misses = np.array(table, float).reshape(-1, 5).T
+        listened, heard, recent, recent_heard, misses, longest = np.reshape(table, (-1, 6)).T
         self.long_run: Floats = (heard + 1) / (listened + 1)
         self.chance: Floats = (recent_heard + _LONG_RUN_LOOKS * self.long_run) / (
             recent + _LONG_RUN_LOOKS
         )
-        # A silence is suspicious once it has swallowed about three expected hits.
+        # A silence is suspicious once it has swallowed about three expected hits, and has
+        # outlasted the earlier ones.
         patience = np.where(
             heard > 0, 1 + 3 * (listened - misses + 1) / (heard + 1), _PATIENCE_UNHEARD
         )
+        patience = np.maximum(patience, 1.5 * longest)
         self.silent = misses > patience
         self._probing = np.maximum((patience / np.maximum(misses, patience)) ** 2, _LEAST_PROBING)
 
@@ -73,4 +76,5 @@ def _advance(before: _Record, listened: int, heard: int) -> _Record:
         _MEMORY * before.recent_listened + looks,
         _MEMORY * before.recent_heard + hits,
         0 if hits else before.misses_in_a_row + looks,
+        max(before.longest_silence, before.misses_in_a_row if hits else 0),
     )

@@ -11,7 +11,7 @@ from twin.schedulers.shortfall.layout import Layout
 _FEEDBACK = 0.5  # How far one step of deficit moves a price, in logits.
 _LP_CONFIDENCE = 0.05  # LP prices start at least this far from 0 and 1, so feedback has a grip.
 _LEAD = 0.5  # Steps to stay ahead, since the run may end at any time.
-_SPARE = 1e-4  # The worth of an observation that Θ does not need.
+SPARE = 1e-4  # The worth of an observation that Θ does not need.
 _FLOOR_STEEPNESS = 6.0
 _FLOOR_INTERVALS = 1.5  # The floor steps in after this many of its intervals without a look.
 
@@ -37,7 +37,7 @@ class Prices:
         deficit = goals * age + _LEAD - observed
         share = 0.5 + 0.5 * np.tanh((self._logits + _FEEDBACK * deficit) / 2)
         # Ties and spare receivers go to whatever has waited longest, for its goal.
-        share += _SPARE * np.minimum(unseen * goals, 100)
+        share += SPARE * np.minimum(unseen * goals, 100)
         prices: Floats = self._layout.costs * share * (goals > 0)
         if self._floor:
             rates = self._floor * attainable
