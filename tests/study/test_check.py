@@ -19,7 +19,7 @@ def test_the_regression_suite(path, scheduler):
     assert_no_regression(path, scheduler=scheduler, baseline=baseline_of(scheduler), **limits)
 
 
-@pytest.mark.parametrize("damage", ["ignores_a_track", "drops_a_node", "repeats_a_step"])
+@pytest.mark.parametrize("damage", ["ignores_a_track", "drops_a_node", "idles_in_odd_plans"])
 def test_the_suite_fails_a_damaged_scheduler_and_says_where(cli, tmp_path, damage):
     flags = ["--scheduler", f"{ROGUES}:Damaged", "--option", f"damage={damage}", "--deadline", 60]
     flags += ["--baseline", baseline_of("resourcetune"), "--junit", "ci/junit.xml"]
@@ -45,7 +45,7 @@ def test_a_baseline_is_written_then_held_to_with_its_tolerance(cli, write):
     check = ["check", write(SMALL), "--baseline", "b.json"]
     assert cli(*check, "--update").code == 0
     assert "tolerance 2% + 0.001" in cli(*check).out
-    worse = [*check, "--scheduler", f"{ROGUES}:Honest"]
+    worse = [*check, "--scheduler", f"{ROGUES}:Rogue", "--option", "vice=claim_success"]
     assert cli(*worse).code == 1
     assert cli(*worse, "--tolerance", "500%").code == 0
 
@@ -77,7 +77,7 @@ def test_an_update_keeps_other_entries_and_never_accepts_a_failing_run(cli, writ
 
 
 def test_expect_limits_theta_and_misses(write):
-    with pytest.raises(AssertionError, match=r"exceeds 0\.01 \(expect.theta_max\)\ns falls short"):
+    with pytest.raises(AssertionError, match=r"exceeds 0\.01 \(expect.theta_max\)\nt falls short"):
         assert_no_regression(write(SMALL + "expect: {theta_max: 0.01}"))
     late = SMALL.replace("deadline: 60", "latency: 3")
     with pytest.raises(AssertionError, match="misses 4 exceeds 3"):

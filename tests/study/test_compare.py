@@ -12,6 +12,7 @@ from scipy import stats
 import twin
 from tests.support.processes import living, start_twin, wait_until
 from tests.support.worlds import ROGUES
+from twin.scheduling.launch import describe
 from twin.study.compare import execution
 from twin.study.compare.statistics import Run, analyze
 
@@ -146,6 +147,21 @@ def test_a_changed_scheduler_scenario_or_damaged_file_is_not_reused(cli, write, 
         1,
         1,
     ]
+
+
+def test_a_program_is_known_by_its_script_and_not_by_its_log(write):
+    script, log = write("", "program.py"), write("", "calls.log")
+    name = f"exec:{sys.executable} {script} {log}"
+    before = describe(name).fingerprint
+    log.write_text("more")
+    assert describe(name).fingerprint == before
+    script.write_text("# edited")
+    assert describe(name).fingerprint != before
+
+
+def test_a_scheduler_may_import_in_its_constructor(cli, write):
+    flags = ["--scheduler", f"{ROGUES}:Damaged", "--option", "damage=none", "--seeds", 1]
+    assert cli("compare", write(WORLD), *flags).code == 0
 
 
 def test_a_failed_run_is_reported_without_losing_the_rest(cli, write):

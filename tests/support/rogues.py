@@ -88,10 +88,10 @@ class Damaged:
 
     def plan(self, request):
         if self.damage == "ignores_a_track":
-            request = replace(request, tracks=request.tracks[1:])
+            request = replace(request, tracks=request.tracks[:-1])
         plan = self.inner.plan(request)
         if self.damage == "drops_a_node":
             return [[*step[:-1], [None] * len(step[-1])] for step in plan]
-        if self.damage == "repeats_a_step":
-            return [plan[0]] * len(plan)
+        if self.damage == "idles_in_odd_plans" and request.plan % 2:
+            return twin.PlanBuilder(request.system).build()
         return plan

@@ -30,14 +30,11 @@ def targets(compare: Comparer) -> None:
     rows = []
     for standings in zip(*cells, strict=True):
         runs = [run for standing in standings for run in runs_of(comparison, standing)]
-        times = fmean(run.construction_mean_seconds for run in runs)
         unheard = max(run.never_observed_share for run in runs)
         least = min(run.worst_share_of_goal for run in runs)
         misses = sum(run.deadline_misses + run.scheduler_errors for run in runs)
-        rows.append(
-            [runs[0].scheduler, f"{times * 1e3:.1f}", misses, f"{unheard:.1%}", f"{least:.1%}"]
-        )
-    headers = ["scheduler", "ms a plan", "plans lost", "most never heard", "least share of a goal"]
+        rows.append([runs[0].scheduler, misses, f"{unheard:.1%}", f"{least:.1%}"])
+    headers = ["scheduler", "plans lost", "most never heard", "least share of a goal"]
     print_table("Over all those runs", headers, rows)
 
 

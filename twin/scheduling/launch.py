@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shlex
 import shutil
 import sys
@@ -17,6 +18,10 @@ from twin.scheduling.options import OptionError
 from twin.scheduling.program import Program
 
 EXEC = "exec:"
+_CODE_OR_SETTINGS = re.compile(
+    r"\.(py[cz]?|[cm]?js|ts|pl|rb|sh|lua|r|jl|m|php|tcl|java|jar|dll|wasm|ya?ml|toml|ini|json)",
+    re.IGNORECASE,
+)
 _READY = 'It must first print the line {"ready": true} and flush it.'
 
 
@@ -62,7 +67,7 @@ def launch(
     program = Program(command, recipe.folder, on_output)
     try:
         hello = _await_ready(program, recipe.timeout, on_wake)
-        if is_program:  # Not verified: a file among its arguments may be one that it writes.
+        if is_program:  # Not verified: its executable may rightly differ on another machine.
             return program, Description("")
         description = Description(hello["fingerprint"], hello["summary"], hello["options"])
         if recipe.fingerprint not in (None, description.fingerprint):
@@ -86,8 +91,13 @@ def describe(name: str) -> Description:
 
 
 def _describe_program(command: list[str]) -> Description:
-    """A program is known by its executable and by those of its arguments that are files."""
-    return Description(registry.fingerprint(map(Path, filter(os.path.isfile, command))))
+    """A program is known by its executable, and by the code and settings among its arguments.
+
+    Other files are left out, since it may be writing to them.
+    """
+    files = (Path(argument) for argument in command if os.path.isfile(argument))
+    inputs = (f for f in files if _CODE_OR_SETTINGS.fullmatch(f.suffix) or os.access(f, os.X_OK))
+    return Description(registry.fingerprint(inputs))
 
 
 def _program_command(name: str, folder: str) -> list[str]:

@@ -66,6 +66,8 @@ def _start(name: str, given: dict[str, Any] | None) -> tuple[Any, dict[str, Any]
     factory = (lambda: found) if is_instance else found
     if not callable(factory) or (inspect.isclass(found) and not hasattr(found, "plan")):
         raise InputError("it has no plan method. Give it one: def plan(self, request).")
+    # Taken before the constructor can import more, so that it is the same when only describing.
+    fingerprint = _fingerprint(registry.locate(name).rpartition(":")[0])
     scheduler = None
     if given is not None:
         scheduler = factory(**options.checked(factory, given))
@@ -74,7 +76,7 @@ def _start(name: str, given: dict[str, Any] | None) -> tuple[Any, dict[str, Any]
     return scheduler, {
         "summary": " ".join((inspect.getdoc(found) or "").split("\n\n")[0].split()),
         "options": options.describe(factory),
-        "fingerprint": _fingerprint(registry.locate(name).rpartition(":")[0]),
+        "fingerprint": fingerprint,
     }
 
 

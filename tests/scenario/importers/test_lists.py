@@ -50,6 +50,9 @@ ROWS = [
         CLEAN.replace("name,frequency_mhz", "NAME,Centre Frequency (MHZ)"),
         CLEAN.replace("9410.5", '"9,410.5"').replace("435.31", "0.43531 GHz"),
         "Name,low GHz,high GHz,goal %\nCafé,9.4095,9.4115,25\n007,0.4352975,0.4353225,50\n",
+        "name,freq,frequency unit,bw_khz,goal,2026\n"
+        "Café,9.4105,GHz,2000,0.25\n007,435.31,MHz,25,0.5\n",
+        pytest.param(workbook(list=[*ROWS[:4], ["007", "435,31", 25, 0.5]]), id="xlsx with text"),
         pytest.param(workbook(list=ROWS, notes=[["see above"]]), id="xlsx"),
     ],
 )
@@ -66,6 +69,14 @@ def test_cells_hold_lists_bands_stars_and_placeholders_and_nothing_is_dropped_si
     assert bands(scenario) == list(mhz(400, 402, 435, 437, 29.4, 29.5, 145.8, 145.9, 10449, 10451))
     assert [track.id for track in scenario.tracks] == ["x", "x (2)", "x (3)", "x (4)"]
     assert "Skipped 4 × row without a usable frequency: line 6, line 7, line 8, line 9" in account
+
+
+def test_a_list_without_a_header_keeps_its_first_row(imported):
+    scenario, account = imported(
+        "a,100\nb,200\n", "--column", 2, "--name-column", 1, "--unit", "MHz"
+    )
+    assert [track.id for track in scenario.tracks] == ["a", "b"]
+    assert "no header" in account
 
 
 def test_rows_join_in_tracks_with_their_times(imported):

@@ -8,7 +8,7 @@ from twin.model import units
 from twin.model.band import SECOND, Band
 from twin.scenario.importers import cells, columns, headers
 from twin.scenario.importers.findings import Findings, FoundEmitter, FoundTrack, Hints, around
-from twin.scenario.importers.table import Row, Table
+from twin.scenario.importers.table import Row, Table, cell_at
 
 DEFAULT_BANDWIDTH = 25_000
 _NUMERIC_ROLES = (*headers.FREQUENCY_ROLES, "bandwidth", "goal", "appear", "vanish")
@@ -50,7 +50,7 @@ def _filtered(table: Table, hints: Hints, findings: Findings) -> list[Row]:
     for name, listed in hints.where.items():
         index = table.column(name, "--where")
         wanted = {value.strip().casefold() for value in (listed, *listed.split(","))}
-        values = ["".join(row[index : index + 1]) for _, row in rows]
+        values = [cell_at(row, index) for row in rows]
         kept = [row for row, value in zip(rows, values, strict=True) if value.casefold() in wanted]
         if not kept:
             remedy = suggest(listed, sorted(set(values))[:60])
@@ -86,7 +86,7 @@ class _RowReader:
             findings.assume("The run starts at the earliest time in the list.")
 
     def cell(self, row: Row, role: str) -> str:
-        return "".join(row[1][i] for i in self._roles.get(role, ()) if i < len(row[1]))
+        return cell_at(row, self._roles[role][0]) if role in self._roles else ""
 
     def goal(self, row: Row) -> float | None:
         header = set(headers.words(self._header("goal")))
@@ -147,7 +147,7 @@ class _RowReader:
         return width
 
     def _frequencies(self, row: Row, column: int) -> Iterator[tuple[int, int]]:
-        header, text = self._table.header[column], "".join(row[1][column : column + 1])
+        header, text = self._table.header[column], cell_at(row, column)
         unit = headers.unit_of(header, units.FREQUENCY_UNITS)
         if unit and self._hints.unit not in (None, unit):
             self._findings.assume(

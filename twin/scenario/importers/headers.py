@@ -44,6 +44,8 @@ def role_of(header: str) -> tuple[str, bool] | None:
     has_hertz = unit_of(header, FREQUENCY_UNITS) is not None
     said = set(words(header)) - set(FREQUENCY_UNITS) - _FILLER
     spectral = has_hertz or bool(said & _EDGE)
+    if said - _FREQUENCY in ({"unit"}, {"units"}):
+        return "unit", True
     if {"band", "width"} <= said or said & {"bandwidth", "bw", "bandbreite", "width"}:
         return "bandwidth", said <= {"bandwidth", "bw", "bandbreite", "band", "width"}
     for role, own, shared in (("low", _LOW, _START), ("high", _HIGH, _STOP)):
@@ -64,7 +66,6 @@ def role_of(header: str) -> tuple[str, bool] | None:
         ("track", {"track", "target", "platform"}, {"id", "name"}),
         ("goal", {"goal"}, {"rate", "observation", "%", "percent", "pct"}),
         ("name", {"name"}, {"emitter", "station", "signal"}),
-        ("unit", {"unit", "units"}, _FREQUENCY),
     ):
         if said & exact and said <= exact | loose:
             return role, True

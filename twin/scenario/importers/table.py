@@ -19,9 +19,15 @@ _MOST_CHARACTERS = 128 * 2**20
 _MOST_CELLS = 20_000_000
 _ROWS_SEARCHED = 60
 _DELIMITERS = {";": "semicolons", "\t": "tabs", ",": "commas", "|": "bars"}
+_NUMBER = re.compile(r"[-+]?[\d.,]+ ?([kmg]?hz)?", re.IGNORECASE)
 
 Row = tuple[int, list[str]]
 """A line number and its cells."""
+
+
+def cell_at(row: Row, index: int) -> str:
+    """Rows may be shorter than the header."""
+    return row[1][index] if index < len(row[1]) else ""
 
 
 class Typed(str):
@@ -116,7 +122,7 @@ def from_workbook(path: Path, hints: Hints) -> Table:
     form = f"an emitter list on the sheet {quote(names[0])}"
     table = _table(str(path), form, rows, _find_header(rows, hints)[1], "")
     if others := [name for name in sheets if name != names[0]]:
-        table.assumed.append(f"The other sheets hold no emitters (--sheet): {', '.join(others)}.")
+        table.assumed.append(f"The other sheets are not to be read (--sheet): {', '.join(others)}.")
     return table
 
 
@@ -155,20 +161,28 @@ def _find_header(rows: list[Row], hints: Hints) -> tuple[tuple[bool, bool, int],
     chosen = {name.casefold() for names in hints.columns.values() for name in names}
     best = (False, False, 0), 0
     for index, (_, cells) in enumerate(rows[:_ROWS_SEARCHED]):
-        if any(re.fullmatch(r"[-+]?[\d.,]+ ?([kmg]?hz)?", cell.lower()) for cell in cells):
-            if best[0][0]:
-                break  # The data has begun.
+        if _is_data(cells) and best[0][0]:
+            break
+        if _is_data(cells) and index:
             continue
         below = [len(other) for _, other in rows[index + 1 : index + 11]]
         aligned = 2 * sum(width == len(cells) for width in below) >= len(below)
         score = (
-            any(_names_frequency(cells, chosen)),
+            any(_names_frequency(cells, chosen)) and not _is_data(cells),
             aligned and len(cells) > 1,
             sum(map(bool, cells)),
         )
         if score > best[0] or (score == best[0] and score[0] and not _has_digits(cells)):
             best = score, index
     return best
+
+
+def _is_data(cells: list[str]) -> bool:
+    """Has a number, and is no header that merely includes one, such as a year."""
+    return any(_NUMBER.fullmatch(cell) for cell in cells) and not any(
+        headers.role_of(cell) == ("frequency", True) and not _NUMBER.fullmatch(f"1{cell}")
+        for cell in cells
+    )
 
 
 def _names_frequency(cells: list[str], chosen: set[str]) -> Iterable[bool]:
@@ -183,5 +197,8 @@ def _has_digits(cells: list[str]) -> bool:
 
 def _table(file: str, form: str, rows: list[Row], index: int, delimiter: str) -> Table:
     line, header = rows[index]
+    if _is_data(header):
+        numbers = [str(number + 1) for number in range(max(len(cells) for _, cells in rows))]
+        return Table(file, form, line, numbers, rows, [], delimiter, ["There is no header."])
     header = [" ".join(cell.lstrip("#").split()) for cell in header]
     return Table(file, form, line, header, rows[index + 1 :], rows[:index], delimiter)

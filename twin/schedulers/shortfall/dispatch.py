@@ -31,7 +31,6 @@ class Dispatcher:
         self._pair_emitters = layout.fixed_emitter[order]
         self._pair_column, self._pair_track = np.divmod(pairs, max(1, len(layout.tracks)))
         self._pairs_from = np.searchsorted(self._pair_column, np.arange(columns.count + 1))
-        self._watch_column = layout.fixing_column
         self._watch_slots = len(layout.edges) + 1 + layout.fixed_emitter
         self._keeps_watch = False
 
@@ -85,7 +84,7 @@ class Dispatcher:
         worth: Floats = (below_high - below_low).sum(axis=0)
         if self._keeps_watch:
             watched = cells[self._watch_slots]
-            worth += totals(self._watch_column, watched, len(worth))
+            worth += totals(self._layout.fixing_column, watched, len(worth))
         return worth
 
     def _listen(self, cells: Floats, receivers: int) -> tuple[list[int], float]:
@@ -105,4 +104,4 @@ class Dispatcher:
         for first, stop in self._ends[:, :, column].T.tolist():
             cells[first + 1 : stop + 1] = 0
         if self._keeps_watch:
-            cells[self._watch_slots[self._watch_column == column]] = 0
+            cells[self._watch_slots[self._layout.fixing_column == column]] = 0
