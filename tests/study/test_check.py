@@ -45,7 +45,7 @@ def test_a_baseline_is_written_then_held_to_with_its_tolerance(cli, write):
     check = ["check", write(SMALL), "--baseline", "b.json"]
     assert cli(*check, "--update").code == 0
     assert "tolerance 2% + 0.001" in cli(*check).out
-    worse = [*check, "--scheduler", f"{ROGUES}:Rogue", "--option", "vice=claim_success"]
+    worse = [*check, "--scheduler", f"{ROGUES}:Damaged", "--option", "damage=drops_a_node"]
     assert cli(*worse).code == 1
     assert cli(*worse, "--tolerance", "500%").code == 0
 

@@ -8,9 +8,9 @@ from twin.schedulers.common.subtasks import Floats
 from twin.schedulers.shortfall.allocation import Allocation
 from twin.schedulers.shortfall.layout import Layout
 
-_FEEDBACK = 0.5  # How far one step of deficit moves a price, in logits.
-_LP_CONFIDENCE = 0.05  # LP prices start at least this far from 0 and 1, so feedback has a grip.
-_LEAD = 0.5  # Steps to stay ahead, since the run may end at any time.
+_FEEDBACK = 1.25  # How far one step of deficit moves a price, in logits.
+_LP_CONFIDENCE = 0.15  # LP prices start at least this far from 0 and 1, so feedback has a grip.
+_SLACK = 0.25  # Steps of deficit to tolerate: a surplus is wasted if the run ends now.
 SPARE = 1e-4  # The worth of an observation that Θ does not need.
 _FLOOR_STEEPNESS = 6.0
 _FLOOR_INTERVALS = 1.5  # The floor steps in after this many of its intervals without a look.
@@ -34,7 +34,7 @@ class Prices:
     def at(self, age: Floats, observed: Floats, unseen: Floats, attainable: Floats) -> Floats:
         """`unseen` is the number of steps since each row was last looked at."""
         goals = self._layout.goals
-        deficit = goals * age + _LEAD - observed
+        deficit = goals * age - _SLACK - observed
         share = 0.5 + 0.5 * np.tanh((self._logits + _FEEDBACK * deficit) / 2)
         # Ties and spare receivers go to whatever has waited longest, for its goal.
         share += SPARE * np.minimum(unseen * goals, 100)
