@@ -12,7 +12,8 @@ _FEEDBACK = 1.25  # How far one step of deficit moves a price, in logits.
 _LP_CONFIDENCE = 0.15  # LP prices start at least this far from 0 and 1, so feedback has a grip.
 _SLACK = 0.25  # Steps of deficit to tolerate: a surplus is wasted if the run ends now.
 SPARE = 1e-4  # The worth of an observation that Θ does not need.
-_FLOOR_STEEPNESS = 6.0
+_FLOOR_STEEPNESS = 12.0
+_FLOOR_LEAD = 0.5  # Observations ahead of the floor, so that even a sliver is due in time.
 _FLOOR_INTERVALS = 1.5  # The floor steps in after this many of its intervals without a look.
 
 
@@ -41,8 +42,10 @@ class Prices:
         prices: Floats = self._layout.costs * share * (goals > 0)
         if self._floor:
             rates = self._floor * attainable
-            overdue = np.maximum(rates * age + 1 - observed, rates * unseen - _FLOOR_INTERVALS)
+            overdue = np.maximum(
+                rates * age + _FLOOR_LEAD - observed, rates * unseen - _FLOOR_INTERVALS
+            )
             # Exponential as the floor comes due, then linear, so that no debt overflows.
-            urgency = np.exp(_FLOOR_STEEPNESS * np.clip(overdue, -5, 1.5)) * np.maximum(overdue, 1)
+            urgency = np.exp(_FLOOR_STEEPNESS * np.clip(overdue, -3, 1)) * np.maximum(overdue, 1)
             prices += self._going_rates * urgency * (rates > 0)
         return prices
