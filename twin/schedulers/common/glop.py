@@ -42,9 +42,7 @@ class Optimum(NamedTuple):
     duals: Floats
 
 
-def minimize(
-    costs: Floats, upper: Floats, matrix: Any, demands: Floats, seconds: float = INFINITY
-) -> Optimum:
+def minimize(costs: Floats, upper: Floats, matrix: Any, demands: Floats, seconds: float) -> Optimum:
     """Solves min costs·x with matrix·x ≥ demands and 0 ≤ x ≤ upper, loading it in bulk."""
     model = model_builder_helper.ModelBuilderHelper()
     unbounded = np.full(len(demands), INFINITY)
@@ -54,8 +52,7 @@ def minimize(
     for parameters in ("use_dual_simplex:true", "use_preprocessing:false"):
         solver = model_builder_helper.ModelSolverHelper("glop")
         solver.set_solver_specific_parameters(f"{parameters} change_status_to_imprecise:false")
-        if seconds < INFINITY:
-            solver.set_time_limit_in_seconds(seconds)
+        solver.set_time_limit_in_seconds(seconds)
         solver.solve(model)
         if solver.status() == model_builder_helper.SolveStatus.OPTIMAL:
             return Optimum(solver.variable_values(), np.maximum(solver.dual_values(), 0))

@@ -14,12 +14,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import sparse
+from scipy import optimize, sparse
 
 from twin.model.band import merged
 from twin.model.tasks import Emitter
 from twin.scenario.script import Script
-from twin.schedulers.common import glop
 from twin.schedulers.common.geometry import Columns, cells_of, lattice, pitch_for, totals
 from twin.schedulers.common.subtasks import Floats
 from twin.study.bound.columns import fixing_columns, listening_columns
@@ -90,7 +89,7 @@ class Relaxation:
         demands = np.concatenate([self._demands, *limits])
         costs = np.r_[self._costs, np.zeros(len(upper) - rows)]
         scale = costs.max()
-        values, duals = glop.minimize(costs / scale, upper, matrix, demands)
+        values, duals = _minimize(costs / scale, upper, matrix, demands)
         duals *= scale
 
         # Weak duality holds for any prices, so the solver's tolerances cannot break the proof.
@@ -148,3 +147,13 @@ class Relaxation:
         upper = np.r_[usable[live], np.where(is_fix, fixes, receivers)]
         limit = np.r_[np.zeros(len(live)), -receivers, -fixes]
         return link, block, upper / script.steps, limit / script.steps
+
+
+def _minimize(costs: Floats, upper: Floats, matrix: Any, demands: Floats) -> tuple[Floats, Floats]:
+    """The values and duals. Epochs that are alike stall simplex, but not an interior point."""
+    bounds: Any = np.c_[np.zeros(len(upper)), upper]
+    for method in ("highs-ipm", "highs-ds"):
+        optimum: Any = optimize.linprog(costs, -matrix, -demands, bounds=bounds, method=method)
+        if optimum.success:
+            return optimum.x, np.maximum(-optimum.ineqlin.marginals, 0)
+    raise RuntimeError(f"the bound's LP was not solved: {optimum.message}")
