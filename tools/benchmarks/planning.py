@@ -17,14 +17,19 @@ def solver(scratch: Path) -> None:
     rows, means = [], []
     for seed, share in enumerate((0.25, 0.5, 0.75), 1):
         instance = twin.generate(track_share=share, seed=seed)
-        ours, shortfall = (
-            twin.run(instance, scheduler=name) for name in ("resourcetune", "shortfall")
+        # The quick ones run before and after the slow one, to even out a machine's drift.
+        quick = ["resourcetune", "shortfall"] * 2
+        runs = [
+            twin.run(instance, scheduler=name, deadline=600 if name == PAPER_WAY else None)
+            for name in (*quick, PAPER_WAY, *quick)
+        ]
+        means.append(
+            [
+                fmean(run.construction_seconds.mean for run in runs if run.scheduler == name)
+                for name in (PAPER_WAY, *quick[:2])
+            ]
         )
-        cold = twin.run(instance, scheduler=PAPER_WAY, deadline=600)
-        means.append([result.construction_seconds.mean for result in (cold, ours, shortfall)])
-        rows.append(
-            [f"λ = {share}", *_times(means[-1]), ours.deadline_misses + shortfall.deadline_misses]
-        )
+        rows.append([f"λ = {share}", *_times(means[-1]), sum(run.deadline_misses for run in runs)])
     rows.append(["mean", *_times([fmean(column) for column in zip(*means, strict=True)]), ""])
     headers = ["instance", "anew with CBC", "resourcetune", "ratio", "shortfall", "misses"]
     print_table("Mean time for a plan, μ = 2, 100 plans", headers, rows)

@@ -3,6 +3,7 @@
 import json
 from statistics import fmean
 
+import twin
 from tools.markdown import print_table
 from tools.studies import published
 from tools.studies.comparer import ALL_CELLS, CELLS, PAPER, Comparer, by_setting, spread
@@ -61,22 +62,12 @@ def split_size(compare: Comparer) -> None:
         thetas = [
             f"{s.theta_mean:.2f} ({theta:.2f})" for s, (theta, _) in zip(ours, figures, strict=True)
         ]
-        mean, theirs = (
-            fmean(s.construction_mean_seconds for s in ours),
-            fmean(t for _, t in figures),
-        )
-        slowest = max(s.construction_max_seconds for s in ours)
+        # Timed on one instance and alone, whatever the number of jobs.
+        times = twin.run(PAPER, options={"split_size": size}).construction_seconds
+        mean = f"{times.mean * 1e3:.0f} ({figures[1][1] * 1e3:.0f})"
         misses = sum(s.deadline_misses for s in ours)
-        rows.append(
-            [
-                size,
-                *thetas,
-                f"{mean * 1e3:.0f} ({theirs * 1e3:.0f})",
-                f"{slowest * 1e3:.0f}",
-                misses,
-            ]
-        )
-    headers = ["ψ, MHz", "Θ, λ = 0.25", "λ = 0.5", "λ = 0.75", "mean ms", "max ms", "misses"]
+        rows.append([size, *thetas, misses, mean, f"{times.max * 1e3:.0f}"])
+    headers = ["ψ, MHz", "Θ, λ = 0.25", "λ = 0.5", "λ = 0.75", "misses", "mean ms", "max ms"]
     print_table(f"Split size at μ = 2, on {ours[0].runs} instances a cell", headers, rows)
 
 
