@@ -14,11 +14,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import optimize, sparse
+from scipy import sparse
 
 from twin.model.band import merged
 from twin.model.tasks import Emitter
 from twin.scenario.script import Script
+from twin.schedulers.common import glop
 from twin.schedulers.common.geometry import Columns, cells_of, lattice, pitch_for, totals
 from twin.schedulers.common.subtasks import Floats
 from twin.study.bound.columns import fixing_columns, listening_columns
@@ -28,6 +29,7 @@ _CELLS_PER_BAND = 5
 _MOST_CELLS = 700
 _ROW_EPOCHS = 2400  # The LP's size, which sets how many epochs are affordable.
 _MOST_EPOCHS = 64
+_SIMPLEX_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,8 @@ class Relaxation:
         demands = np.concatenate([self._demands, *limits])
         costs = np.r_[self._costs, np.zeros(len(upper) - rows)]
         scale = costs.max()
-        values, duals = _minimize(costs / scale, upper, matrix, demands)
+        minimize = _by_interior_point if epochs.count > 1 else _by_simplex
+        values, duals = minimize(costs / scale, upper, matrix, demands)
         duals *= scale
 
         # Weak duality holds for any prices, so the solver's tolerances cannot break the proof.
@@ -149,11 +152,20 @@ class Relaxation:
         return link, block, upper / script.steps, limit / script.steps
 
 
-def _minimize(costs: Floats, upper: Floats, matrix: Any, demands: Floats) -> tuple[Floats, Floats]:
-    """The values and duals. Epochs that are alike stall simplex, but not an interior point."""
+def _by_simplex(costs: Floats, upper: Floats, matrix: Any, demands: Floats) -> glop.Optimum:
+    try:
+        return glop.minimize(costs, upper, matrix, demands, _SIMPLEX_SECONDS)
+    except glop.SolveFailed:
+        return _by_interior_point(costs, upper, matrix, demands)
+
+
+def _by_interior_point(costs: Floats, upper: Floats, matrix: Any, demands: Floats) -> glop.Optimum:
+    """Epochs that are alike stall simplex, but not this. It is slow only to import."""
+    from scipy import optimize
+
     bounds: Any = np.c_[np.zeros(len(upper)), upper]
     for method in ("highs-ipm", "highs-ds"):
         optimum: Any = optimize.linprog(costs, -matrix, -demands, bounds=bounds, method=method)
         if optimum.success:
-            return optimum.x, np.maximum(-optimum.ineqlin.marginals, 0)
+            return glop.Optimum(optimum.x, np.maximum(-optimum.ineqlin.marginals, 0))
     raise RuntimeError(f"the bound's LP was not solved: {optimum.message}")
