@@ -32,6 +32,12 @@ def _encoding(head: bytes) -> str:
     return "utf-8"
 
 
+def refuse_pipe(path: Path) -> None:
+    """For readers that open their file more than once."""
+    if path.exists() and not (path.is_file() or path.is_dir()):
+        raise InputError(f"{path}: is a pipe, but is read twice. Save it to a file first.")
+
+
 @contextmanager
 def open_text(path: Path, encoding: str | None = None) -> Iterator[IO[str]]:
     """Streams a file as text, unpacking gzip. Bytes that are not UTF-8 become surrogates."""

@@ -12,6 +12,7 @@ from twin.errors import InputError
 from twin.scenario.plans_file import read_plans
 from twin.scenario.schema import Scenario, override
 from twin.scenario.script import Script
+from twin.scenario.text import refuse_pipe
 from twin.scheduling.outcome import Outcome, Stopped
 from twin.scheduling.protocol import Request
 from twin.study.trial import Trial
@@ -71,8 +72,7 @@ def run(
 
 def replay(scenario: Scenario, path: Path, observers: Sequence[Observer] = ()) -> Result:
     """Scores as many plans as the file holds. All are checked before the first is executed."""
-    if path.exists() and not (path.is_file() or path.is_dir()):
-        raise InputError(f"{path}: is a pipe, but is read twice. Save the plans to a file first.")
+    refuse_pipe(path)
     system = scenario.system.build()
     count, in_order = 0, True
     for number, _ in read_plans(path, system):

@@ -7,15 +7,14 @@ from pathlib import Path
 from twin.errors import InputError
 from twin.scenario.importers import emitter_list, sigmf, sweep, sweep_rows, table
 from twin.scenario.importers.findings import Findings, Hints
-from twin.scenario.text import open_text
+from twin.scenario.text import open_text, refuse_pipe
 
 _HEAD_CHARACTERS = 65_536
 _FORMATS = "CSV, TSV, xlsx, a sweep or SigMF metadata"
 
 
 def read(path: Path, hints: Hints) -> Findings:
-    if path.exists() and not (path.is_file() or path.is_dir()):
-        raise InputError(f"{path}: is a pipe, but is read twice. Save it to a file first.")
+    refuse_pipe(path)
     with open_text(path, "latin-1") as stream:
         magic = stream.read(4)
     if magic == "PK\x03\x04":
