@@ -66,11 +66,11 @@ def import_(
     Reads CSV, TSV and xlsx lists; rtl_power, hackrf_sweep and soapy_power sweeps; and SigMF
     metadata. Name a column by its header or its number.
     """
+    from twin.importers import detect
+    from twin.importers.assemble import Goals, assemble, load_base
+    from twin.importers.findings import Hints
     from twin.model import units
     from twin.scenario.fields import positive
-    from twin.scenario.importers import detect
-    from twin.scenario.importers.assemble import Goals, assemble, load_base
-    from twin.scenario.importers.findings import Hints
     from twin.scenario.loader import loads
     from twin.scenario.script import Script
     from twin.scenario.warnings import find_warnings

@@ -5,8 +5,8 @@ from itertools import islice
 from pathlib import Path
 
 from twin.errors import InputError
-from twin.scenario.importers import emitter_list, sigmf, sweep, sweep_rows, table
-from twin.scenario.importers.findings import Findings, Hints
+from twin.importers import emitter_list, sigmf, sweep, sweep_rows, table
+from twin.importers.findings import Findings, Hints
 from twin.scenario.text import open_text, refuse_pipe
 
 _HEAD_CHARACTERS = 65_536

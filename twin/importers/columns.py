@@ -3,9 +3,9 @@
 from collections import defaultdict
 
 from twin.errors import InputError, quote
-from twin.scenario.importers.findings import Findings, Hints
-from twin.scenario.importers.headers import FLAGS, FREQUENCY_ROLES, role_of
-from twin.scenario.importers.table import Table
+from twin.importers.findings import Findings, Hints
+from twin.importers.headers import FLAGS, FREQUENCY_ROLES, role_of
+from twin.importers.table import Table
 
 
 def assign(table: Table, hints: Hints, findings: Findings) -> dict[str, list[int]]:

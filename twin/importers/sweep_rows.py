@@ -9,9 +9,9 @@ from array import array
 from collections.abc import Iterator
 from typing import IO, NamedTuple
 
+from twin.importers.cells import clock_time
+from twin.importers.findings import Findings
 from twin.model.band import MAX_FREQUENCY
-from twin.scenario.importers.cells import clock_time
-from twin.scenario.importers.findings import Findings
 
 _ROW = re.compile(r"[\w ./-]+([,;\t]) *\d\d?:\d\d[\d:.,]*?( *\1 *[\d.,eE+]+){4} *\1")
 _LONGEST_LINE = 32 * 2**20

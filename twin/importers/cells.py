@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from datetime import UTC, datetime
 
 from twin.errors import InputError, quote
+from twin.importers.findings import Findings
+from twin.importers.table import Table, Typed
 from twin.model.band import Span
 from twin.model.units import FREQUENCY_UNITS, parse_frequency
-from twin.scenario.importers.findings import Findings
-from twin.scenario.importers.table import Table, Typed
 
 _DIGITS = re.compile(r"\d[\d.,]*\d")
 _THOUSANDS_GAP = re.compile(r"(?<=\d)[ '’\xa0\u202f](?=\d{3}(?!\d))")

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from tests.support.worlds import mhz
-from twin.scenario.importers import sweep
+from twin.importers import sweep
 
 
 def levels():

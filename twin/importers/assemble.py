@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from twin.errors import InputError
+from twin.importers.findings import Findings, FoundEmitter
 from twin.model.band import SECOND
 from twin.model.units import format_seconds, millions
 from twin.scenario import limits
 from twin.scenario.generator import survey_load, track_load
-from twin.scenario.importers.findings import Findings, FoundEmitter
 from twin.scenario.origin import Origin
 from twin.scenario.schema import Scenario, parse
 from twin.scenario.sections import as_data

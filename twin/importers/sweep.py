@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from twin.errors import InputError
+from twin.importers import noise
+from twin.importers.findings import Findings, FoundEmitter, FoundTrack, Hints
+from twin.importers.sweep_rows import Sweep, sweeps
 from twin.model.band import SECOND, Band, Span, merged
 from twin.model.units import format_frequency, format_seconds
-from twin.scenario.importers import noise
-from twin.scenario.importers.findings import Findings, FoundEmitter, FoundTrack, Hints
-from twin.scenario.importers.sweep_rows import Sweep, sweeps
 from twin.scenario.text import open_text
 
 _BATCH_LEVELS = 400_000

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 from twin.errors import InputError, quote, suggest
+from twin.importers import cells, columns, headers
+from twin.importers.findings import Findings, FoundEmitter, FoundTrack, Hints, around
+from twin.importers.table import Row, Table, cell_at
 from twin.model import units
 from twin.model.band import SECOND, Band
-from twin.scenario.importers import cells, columns, headers
-from twin.scenario.importers.findings import Findings, FoundEmitter, FoundTrack, Hints, around
-from twin.scenario.importers.table import Row, Table, cell_at
 
 DEFAULT_BANDWIDTH = 25_000
 _NUMERIC_ROLES = (*headers.FREQUENCY_ROLES, "bandwidth", "goal", "appear", "vanish")

@@ -10,9 +10,9 @@ from typing import Annotated
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from twin.errors import InputError
+from twin.importers.findings import Findings, FoundEmitter, FoundTrack, Hints
 from twin.model.band import MAX_FREQUENCY, SECOND, Band, Span, merged
 from twin.model.units import MAX_TIME, format_frequency
-from twin.scenario.importers.findings import Findings, FoundEmitter, FoundTrack, Hints
 from twin.scenario.text import read_text
 
 _MOST_CHARACTERS = 128 * 2**20
