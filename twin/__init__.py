@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from twin.model.band import Band
     from twin.model.builder import PlanBuilder
     from twin.model.placement import configuration_for
-    from twin.model.plan import Plan
+    from twin.model.plan import Plan, StandIn
     from twin.scenario.schema import Scenario
     from twin.scheduling.protocol import Request, Scheduler
     from twin.world.result import Result
@@ -29,6 +29,7 @@ __all__ = [
     "Result",
     "Scenario",
     "Scheduler",
+    "StandIn",
     "__version__",
     "bound",
     "configuration_for",
@@ -45,6 +46,7 @@ _HOMES = {
     "PlanBuilder": "model.builder",
     "Request": "scheduling.protocol",
     "Scheduler": "scheduling.protocol",
+    "StandIn": "model.plan",
     "configuration_for": "model.placement",
 }
 

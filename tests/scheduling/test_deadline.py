@@ -51,6 +51,15 @@ def test_a_crash_or_a_cheat_loses_that_plan_and_shows_its_cause(vice, kind, caus
     assert result.tracks[0].observed_steps == 30
 
 
+def test_a_stand_in_runs_like_any_plan_and_is_counted(cli, write):
+    result = run("hurry", {"scheduler.on_miss": "idle"})
+    assert (result.stand_ins, result.tracks[0].observed_steps) == (1, 40)
+    flags = ["--scheduler", ROGUE, "--option", "vice=hurry"]
+    assert "In 1 of 4 plans, the scheduler gave a stand-in" in cli("run", write(SMALL), *flags).out
+    compared = cli("compare", write(SMALL), *flags, "--seeds", 1, "--json")
+    assert json.loads(compared.out)["summary"][0]["stand_ins"] == 1
+
+
 def test_the_world_believes_no_claims():
     assert run("claim_success").tracks[0].observed_steps == 30
 

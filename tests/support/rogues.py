@@ -45,6 +45,9 @@ class Rogue(Honest):
         time.sleep(0.3)
         return plan
 
+    def hurry(self, plan):
+        return twin.StandIn(plan)
+
     def raise_error(self, plan):
         return 1 / 0
 

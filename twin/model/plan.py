@@ -17,6 +17,10 @@ Plan: TypeAlias = tuple[Step, ...]
 _MOST_REMEMBERED = 20_000
 
 
+class StandIn(tuple[Step, ...]):
+    """A plan that a scheduler made by a lesser method, for want of time. Summaries count these."""
+
+
 class IllegalPlan(ValueError):
     """A plan that the system cannot execute."""
 

@@ -7,6 +7,8 @@ from twin.report.text import count, figure, one_line, percent
 from twin.study.compare.statistics import Comparison, Pair, Standing
 from twin.world.result import Delays, Result
 
+_STOOD_IN = "gave a stand-in, since its own method could not finish in time."
+
 
 def heading(result: Result) -> str:
     parts = [result.name, result.scheduler, f"seed {result.seed}", count(result.plans, "plan")]
@@ -31,6 +33,8 @@ def alarms(result: Result) -> Iterator[str]:
         yield f"{result.deadline_misses:,} of {plans} missed the deadline."
     if result.scheduler_errors:
         yield f"{result.scheduler_errors:,} of {plans} crashed or were illegal."
+    if result.stand_ins:
+        yield f"In {result.stand_ins:,} of {plans}, the scheduler {_STOOD_IN}"
 
 
 def facts(result: Result) -> Iterator[tuple[str, str]]:
@@ -113,6 +117,8 @@ def comparison_alarms(comparison: Comparison) -> Iterator[str]:
         yield f"{count(len(comparison.failed), 'run')} failed, and the figures leave those out."
     if lost := sum(run.deadline_misses + run.scheduler_errors > 0 for run in comparison.runs):
         yield f"In {count(lost, 'run')}, plans were lost to missed deadlines or errors."
+    if hurried := sum(run.stand_ins > 0 for run in comparison.runs):
+        yield f"In {count(hurried, 'run')}, a scheduler {_STOOD_IN}"
 
 
 def standing_tables(standings: Sequence[Standing]) -> list[tuple[list[str], list[list[str]]]]:
@@ -145,6 +151,7 @@ def _conduct(standing: Standing) -> dict[str, str]:
         "plan max": format_seconds(standing.construction_max_seconds),
         "misses": str(standing.deadline_misses),
         "errors": str(standing.scheduler_errors),
+        "stand-ins": str(standing.stand_ins or ""),
         "to discover": "" if discovery is None else format_seconds(discovery),
         "never found": "" if never is None else f"{never:.1f}",
     }

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Self
 
 from twin.errors import InputError, quote
-from twin.model.plan import IllegalPlan, Plan, legal_plan
+from twin.model.plan import IllegalPlan, Plan, StandIn, legal_plan
 from twin.model.units import format_seconds
 from twin.scheduling import wire
 from twin.scheduling.launch import Recipe, launch
@@ -130,4 +130,5 @@ def _plan_in(line: Line, asked: float, request: Request) -> Plan:
         raise IllegalPlan(f'the reply was {found}. Send {{"steps": ...}}; log to standard error.')
     if line.at < asked:
         raise IllegalPlan("the reply came before the request. Send one line for each request.")
-    return legal_plan(reply["steps"], request.system)
+    plan = legal_plan(reply["steps"], request.system)
+    return StandIn(plan) if reply.get("stand_in") is True else plan

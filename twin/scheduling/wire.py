@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from twin.model.band import SECOND, Band
-from twin.model.plan import Plan
+from twin.model.plan import Plan, StandIn
 from twin.model.shapes import WidthRange
 from twin.model.system import System
 from twin.model.tasks import Emitter, Survey, Track
@@ -29,6 +29,12 @@ def encode_request(request: Request) -> bytes:
     system = dict(vars(request.system))
     system["plan_duration"] = system.pop("plan_duration_us") / SECOND
     return encode({"version": VERSION, **vars(request), "system": system})
+
+
+def encode_reply(plan: Any) -> bytes:
+    if isinstance(plan, dict):
+        return encode(plan)
+    return encode({"steps": plan, "stand_in": isinstance(plan, StandIn)})
 
 
 class RequestDecoder:

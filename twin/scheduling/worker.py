@@ -43,8 +43,7 @@ def main() -> None:
     decode = wire.RequestDecoder()
     for line in requests:
         try:
-            plan = scheduler.plan(decode(line))
-            reply = wire.encode(plan if isinstance(plan, dict) else {"steps": plan})
+            reply = wire.encode_reply(scheduler.plan(decode(line)))
         except Exception as error:
             reply = wire.encode({"error": _traceback(error)})
         send(reply)

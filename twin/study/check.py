@@ -120,6 +120,8 @@ def _findings(
         yield limit("misses", misses, expect.deadline_misses_max, "expect.deadline_misses_max")
     elif reference:
         yield limit("misses", misses, reference.deadline_misses, "baseline")
+    if result.stand_ins:
+        yield Finding(True, f"{result.stand_ins} plans were stand-ins, so Θ depends on the machine")
     if result.scheduler_errors:
         first = next(failure for failure in result.failures if failure.kind != "deadline_miss")
         count = f"{result.scheduler_errors} plans crashed or were illegal"

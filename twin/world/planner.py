@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from twin.model.band import SECOND
-from twin.model.plan import Plan, idle_plan
+from twin.model.plan import Plan, StandIn, idle_plan
 from twin.model.randomness import Stream
 from twin.scenario.script import Script
 from twin.scheduling.outcome import Failure, Outcome
@@ -38,6 +38,7 @@ class Tally:
             self.timed += 1
             self.seconds += outcome.seconds
             self.slowest = max(self.slowest, outcome.seconds)
+        self.counts["stand_in"] += isinstance(outcome.reply, StandIn)
         if isinstance(failure := outcome.reply, Failure):
             self.counts[failure.kind] += 1
             if self.counts[failure.kind] <= _EXAMPLES_OF_EACH_KIND:

@@ -35,6 +35,7 @@ class ExecutedPlan:
     steps: Plan
     construction_seconds: float | None
     failure: Failure | None
+    stand_in: bool
     fixes: dict[str, list[tuple[int, int]]]
     """For each track: the step within the plan and the emitter's position, for each fix."""
     standing: Standing | None

@@ -96,6 +96,8 @@ class Result:
     failures: tuple[Failure, ...]
     """The first few of each kind. The run folder's `events.jsonl` has all."""
     coverage: CoverageStrip | None
+    stand_ins: int = 0
+    """Plans that came in time, but that the scheduler says it made by a lesser method."""
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `summary.json`."""

@@ -56,6 +56,7 @@ def summarize(world: World, scheduler: str, options: Mapping[str, Any]) -> resul
         surveys=surveys,
         failures=tuple(tally.examples),
         coverage=_strip(script, scene.coverage.profile(), elapsed),
+        stand_ins=tally.counts["stand_in"],
     )
 
 

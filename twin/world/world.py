@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Callable
 
+from twin.model.plan import StandIn
 from twin.model.system import steps_touched
 from twin.scenario.script import Script
 from twin.scheduling.outcome import Failure, Stopped
@@ -61,6 +62,7 @@ class World:
                     steps=planner.running,
                     construction_seconds=planner.outcome.seconds,
                     failure=reply if isinstance(reply, Failure) else None,
+                    stand_in=isinstance(reply, StandIn),
                     fixes=referee.fixes,
                     standing=theta.standing(script, self.scene, referee.elapsed) if due else None,
                 )

@@ -35,6 +35,7 @@ class Run:
     time_to_discover_median_seconds: float | None
     never_found: int | None
     key: str
+    stand_ins: int = 0
 
     @staticmethod
     def of(job: Job, summary: Answer) -> "Run":
@@ -84,6 +85,7 @@ class Standing:
     time_to_discover_median_seconds: float | None
     """The mean over runs, like the next."""
     never_found: float | None
+    stand_ins: int
 
 
 @dataclass(frozen=True)
@@ -166,6 +168,7 @@ def _standing(name: str, rivals: Mapping[str, Mapping[int, Run]]) -> Standing:
         scheduler_errors=sum(run.scheduler_errors for run in own),
         time_to_discover_median_seconds=_mean(run.time_to_discover_median_seconds for run in own),
         never_found=_mean(run.never_found for run in own),
+        stand_ins=sum(run.stand_ins for run in own),
     )
 
 

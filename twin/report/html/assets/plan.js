@@ -60,7 +60,7 @@ function showPlan(wanted) {
   const failure = data.failures.find(([number]) => number === plan);
   const time = step => +(step * data.stepSeconds).toFixed(3);
   document.getElementById("plan-note").textContent = `${time(first)} to ${time(first + steps)} s` +
-    (failure ? `, a stand-in after: ${failure[1].replace("_", " ")}` : "");
+    (failure ? `, in place of one lost to: ${failure[1].replace("_", " ")}` : "");
   for (const id of ["plan-number", "plan-slider"]) {
     Object.assign(document.getElementById(id), { max: PLANS - 1, value: plan });
   }
