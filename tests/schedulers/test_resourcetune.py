@@ -15,6 +15,7 @@ from twin.schedulers.resourcetune import ResourceTune
 from twin.schedulers.resourcetune.configurations import configurations_for, split, unique
 from twin.schedulers.resourcetune.construction import construct
 from twin.schedulers.resourcetune.rates import InsertionRates
+from twin.schedulers.resourcetune.work import advance
 
 PARENT = Emitter(*mhz(500, 525))
 CHANGING = """
@@ -86,7 +87,7 @@ def test_the_warm_lp_matches_the_papers_lp_solved_anew_as_tasks_change():
         parents += map(Emitter, subtasks.sub_surveys.bands)
         kept = unique((c for p in parents for c in configurations_for(request.system, p)), subtasks)
         demands = random.uniform(-0.5, 1.5, subtasks.size)
-        lp.update(4, subtasks, kept)
+        advance(lp.update(4, subtasks, kept))
         rates = lp.solve(demands)
 
         matrix = subtasks.flags([subtasks.mask(c) for c in kept.values()]).T.astype(float)
@@ -99,10 +100,10 @@ def test_the_warm_lp_matches_the_papers_lp_solved_anew_as_tasks_change():
 def test_a_failed_warm_solve_is_repeated_from_cold(monkeypatch):
     solve = glop.solve
 
-    def fragile(solver, parameters):
+    def fragile(solver, parameters, seconds):
         if parameters:
             raise glop.SolveFailed
-        return solve(solver, parameters)
+        return solve(solver, parameters, seconds)
 
     monkeypatch.setattr(glop, "solve", fragile)
     assert drive(SMALL.replace("9000", "2500"), ResourceTune())[0].theta < 0.05

@@ -7,7 +7,9 @@ from ortools.linear_solver import pywraplp
 from twin.schedulers.common.subtasks import Floats, Insertion, Subtasks
 from twin.schedulers.resourcetune import ResourceTune
 from twin.schedulers.resourcetune.configurations import Observed
+from twin.schedulers.resourcetune.program import Program
 from twin.schedulers.resourcetune.rates import InsertionRates
+from twin.schedulers.resourcetune.work import Work
 
 
 class ColdRates(InsertionRates):
@@ -15,14 +17,15 @@ class ColdRates(InsertionRates):
 
     def update(
         self, nodes: int, subtasks: Subtasks, configurations: Mapping[Observed, Insertion]
-    ) -> None:
+    ) -> Work:
+        yield
         self.weights = {each: nodes if each.fix else 1 for each in configurations.values()}
         self.rows = [
             [*observed.tracks, *(row for run in observed.sub_surveys for row in range(*run))]
             for observed in configurations
         ]
 
-    def solve(self, current_rates: Floats) -> dict[Insertion, float]:
+    def solve(self, current_rates: Floats, until: float = 0) -> dict[Insertion, float]:
         solver = pywraplp.Solver.CreateSolver("CBC")
         demands = [solver.Constraint(rate, solver.infinity()) for rate in current_rates.tolist()]
         rates = {}
@@ -38,5 +41,5 @@ class ColdRates(InsertionRates):
 
 class PaperWay(ResourceTune):
     def __init__(self) -> None:
-        super().__init__()
-        self._lp = ColdRates()
+        super().__init__(stand_in=False)
+        self._program = Program("left-right", ColdRates())

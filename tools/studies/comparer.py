@@ -29,6 +29,7 @@ class Comparer:
         command = [sys.executable, "-m", "twin", "compare", scenario, *flags, "--json"]
         command += [f"--scheduler={name}" for name in schedulers.split()]
         command += [f"--seeds={self.seeds or seeds}", f"--jobs={self.jobs}", f"--out={self.folder}"]
+        command += ["--set=scheduler.options.stand_in=false"]  # ResourceTune as in the paper
         done = subprocess.run(command, stdout=subprocess.PIPE, check=False)
         if done.returncode:
             sys.exit(done.returncode)

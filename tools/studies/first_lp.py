@@ -8,6 +8,7 @@ from twin.model.tasks import Emitter, Survey, Track
 from twin.schedulers.common.subtasks import SubSurveys, Subtasks
 from twin.schedulers.resourcetune.configurations import Placement, configurations_for, split, unique
 from twin.schedulers.resourcetune.rates import InsertionRates
+from twin.schedulers.resourcetune.work import advance
 
 
 def first_lp(utilization: float, share: float, seed: int, placement: Placement) -> dict[str, float]:
@@ -23,7 +24,7 @@ def first_lp(utilization: float, share: float, seed: int, placement: Placement) 
     placed = [c for parent in parents for c in configurations_for(system, parent, placement)]
     distinct = unique(placed, subtasks)
     started, lp = time.perf_counter(), InsertionRates()
-    lp.update(system.nodes, subtasks, distinct)
+    advance(lp.update(system.nodes, subtasks, distinct))
     rates = lp.solve(subtasks.goal_rates)
     return {
         "seconds": time.perf_counter() - started,

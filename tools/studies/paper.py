@@ -63,7 +63,8 @@ def split_size(compare: Comparer) -> None:
             f"{s.theta_mean:.2f} ({theta:.2f})" for s, (theta, _) in zip(ours, figures, strict=True)
         ]
         # Timed on one instance and alone, whatever the number of jobs.
-        times = twin.run(PAPER, options={"split_size": size}).construction_seconds
+        options = {"split_size": size, "stand_in": False}
+        times = twin.run(PAPER, options=options).construction_seconds
         mean = f"{times.mean * 1e3:.0f} ({figures[1][1] * 1e3:.0f})"
         misses = sum(s.deadline_misses for s in ours)
         rows.append([size, *thetas, misses, mean, f"{times.max * 1e3:.0f}"])

@@ -50,6 +50,24 @@ def meeting(system: System, shape: Shape, points: Integers) -> Integers:
     return legal
 
 
+class EmitterTable:
+    """Emitters by their low edges. `position` is each one's place in the list that was given."""
+
+    def __init__(self, emitters: Sequence[Emitter]) -> None:
+        table = np.array([(*e.band, e.max_bandwidth or 2**62) for e in emitters], np.int64)
+        self.position = np.argsort(table.reshape(-1, 3)[:, 0], kind="stable")
+        self.low, self.high, self.limit = table.reshape(-1, 3)[self.position].T.copy()
+
+    def __len__(self) -> int:
+        return len(self.position)
+
+    def inside(self, low: Integers, high: Integers) -> tuple[Integers, Integers]:
+        """(band, emitter) wherever one of these bands holds the emitter, within its limit."""
+        band, near = expand(*np.searchsorted(self.low, (low, high)))
+        fits = (self.high[near] <= high[band]) & ((high - low)[band] <= self.limit[near])
+        return band[fits], self.position[near[fits]]
+
+
 class Columns:
     """Configurations, given as each shape's starts. `low`, `high` and `owner` list their bands."""
 
@@ -82,13 +100,8 @@ class Columns:
 
     def fixes(self, emitters: Sequence[Emitter]) -> tuple[Integers, Integers]:
         """(column, emitter) wherever the column, on every node, would fix the emitter."""
-        table = [(*e.band, e.max_bandwidth or 2**62) for e in emitters]
-        low, high, limit = np.array(table, np.int64).reshape(-1, 3).T
-        order = np.argsort(low, kind="stable")
-        band, near = expand(*np.searchsorted(low[order], (self.low, self.high)))
-        emitter = order[near]
-        fits = (high[emitter] <= self.high[band]) & ((self.high - self.low)[band] <= limit[emitter])
-        return self.owner[band[fits]], emitter[fits]
+        band, emitter = EmitterTable(emitters).inside(self.low, self.high)
+        return self.owner[band], emitter
 
 
 def cells_of(edges: Integers, bands: Sequence[Band]) -> tuple[Integers, Integers]:

@@ -9,6 +9,7 @@ from ortools.linear_solver.python import model_builder_helper
 from twin.schedulers.common.subtasks import Floats
 
 INFINITY = float("inf")
+_LONGEST_LIMIT = 1e9  # seconds
 
 # Presolve and scaling would change the matrix between solves and so discard the warm basis.
 WARM_DUAL = (
@@ -21,15 +22,24 @@ class SolveFailed(RuntimeError):
     pass
 
 
+class OutOfTime(Exception):
+    """The solver keeps its basis, so the next solve goes on from there."""
+
+
 def new_solver() -> Any:
     return pywraplp.Solver.CreateSolver("GLOP")
 
 
-def solve(solver: Any, parameters: str) -> Any:
-    """Returns the response, which holds all values in bulk, or raises SolveFailed."""
+def solve(solver: Any, parameters: str, seconds: float = INFINITY) -> Any:
+    """Returns the response, which holds all values in bulk, or raises SolveFailed or OutOfTime."""
     if not solver.SetSolverSpecificParametersAsString(parameters):
         raise ValueError(f"GLOP rejected the parameters {parameters!r}")
+    if seconds < 0.001:  # GLOP would take 0 ms for no limit.
+        raise OutOfTime
+    solver.SetTimeLimit(int(min(seconds, _LONGEST_LIMIT) * 1000))
     status = solver.Solve()
+    if status in (pywraplp.Solver.NOT_SOLVED, pywraplp.Solver.FEASIBLE) and seconds < INFINITY:
+        raise OutOfTime
     if status != pywraplp.Solver.OPTIMAL:
         raise SolveFailed(f"GLOP stopped with status {status}")
     response = linear_solver_pb2.MPSolutionResponse()

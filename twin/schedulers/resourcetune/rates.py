@@ -12,6 +12,7 @@ It is the paper's LP in a form that GLOP solves quickly and can keep warm:
 - When tasks change, only the rows and columns that differ are edited.
 """
 
+import time
 import zlib
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
@@ -24,6 +25,7 @@ import numpy as np
 from twin.schedulers.common import glop
 from twin.schedulers.common.subtasks import Floats, Insertion, Subtasks
 from twin.schedulers.resourcetune.configurations import Observed, undominated
+from twin.schedulers.resourcetune.work import Work, advance, portions
 
 _Entries = tuple[tuple[int, int], ...]  # (constraint, coefficient)
 
@@ -36,6 +38,7 @@ class _Column:
 
 class InsertionRates:
     def __init__(self) -> None:
+        self._repair: Work | None = None
         self._start_afresh()
 
     def _start_afresh(self) -> None:
@@ -49,20 +52,28 @@ class InsertionRates:
 
     def update(
         self, nodes: int, subtasks: Subtasks, configurations: Mapping[Observed, Insertion]
-    ) -> None:
+    ) -> Work:
         """Makes the LP that of these tasks and configurations."""
-        self._problem = nodes, subtasks, configurations
+        self._problem, self._repair = (nodes, subtasks, configurations), None
+        return self._edit(nodes, subtasks, configurations)
+
+    def _edit(
+        self, nodes: int, subtasks: Subtasks, configurations: Mapping[Observed, Insertion]
+    ) -> Work:
         configurations = undominated(configurations)
+        yield
         if len(self._constraints) > 2 * subtasks.size + 100:
             self._start_afresh()
         constraint_of = self._update_rows(subtasks)
         firsts = sorted(rows.start for rows in subtasks.sub_surveys.rows.values())
         firsts.append(subtasks.first_track)
-        wanted = {
-            (insertion.fix, _entries(observed, constraint_of, firsts)): insertion
-            for observed, insertion in configurations.items()
-        }
-        self._update_columns(wanted, nodes)
+        ones = [(index, 1) for index in constraint_of]  # Shared, since there may be millions.
+        wanted: dict[tuple[bool, _Entries], Insertion] = {}
+        for portion in portions(configurations.items()):
+            yield
+            for observed, insertion in portion:
+                wanted[insertion.fix, _entries(observed, ones, firsts)] = insertion
+        yield from self._update_columns(wanted, nodes)
         self._insertions = [(self._columns[key].index, wanted[key]) for key in wanted]
 
         # A row that nothing observes would make the LP infeasible, so it demands nothing.
@@ -70,31 +81,43 @@ class InsertionRates:
         for observed in configurations:
             for start, stop in observed.sub_surveys:
                 observable[start:stop] = True
-        observable[[row for observed in configurations for row in observed.tracks]] = True
+        observable[list(set[int]().union(*(observed.tracks for observed in configurations)))] = True
         self._observable = observable
         self._set_demand = [self._levels[index].SetLb for index in constraint_of]
         self._demands = np.full(subtasks.size, np.nan)
 
-    def solve(self, current_rates: Floats) -> dict[Insertion, float]:
-        """The configurations with a positive rate."""
+    def solve(
+        self, current_rates: Floats, until: float = glop.INFINITY
+    ) -> dict[Insertion, float] | None:
+        """The configurations with a positive rate, or None if there is no optimum by `until`."""
         if not self._insertions:
             return {}
         demands = np.maximum(current_rates, 0) * self._observable
         try:
-            response = self._solve(demands, glop.WARM_DUAL)
-        except glop.SolveFailed:  # A warm basis can go bad numerically.
-            self._start_afresh()
-            self.update(*self._problem)
-            response = self._solve(demands, "")
+            response = self._solve(demands, until)
+        except glop.OutOfTime:
+            return None
         values = list(response.variable_value)
         return {insertion: values[i] for i, insertion in self._insertions if values[i] > 0}
 
-    def _solve(self, demands: Floats, parameters: str) -> Any:
+    def _solve(self, demands: Floats, until: float) -> Any:
+        if not self._repair:
+            try:
+                return self._ask_glop(demands, glop.WARM_DUAL, until)
+            except glop.SolveFailed:  # A warm basis can go bad numerically.
+                self._start_afresh()
+                self._repair = self._edit(*self._problem)
+        if not advance(self._repair, until):
+            raise glop.OutOfTime
+        self._repair = None
+        return self._ask_glop(demands, "", until)
+
+    def _ask_glop(self, demands: Floats, parameters: str, until: float) -> Any:
         changed = np.flatnonzero(demands != self._demands)
         for row, demand in zip(changed.tolist(), demands[changed].tolist(), strict=True):
             self._set_demand[row](demand)
         self._demands = demands
-        return glop.solve(self._solver, parameters)
+        return glop.solve(self._solver, parameters, until - time.perf_counter())
 
     def _update_rows(self, subtasks: Subtasks) -> list[int]:
         """Returns the constraint that stands for each row."""
@@ -124,22 +147,25 @@ class InsertionRates:
 
     def _update_columns(
         self, wanted: Mapping[tuple[bool, _Entries], Insertion], nodes: int
-    ) -> None:
+    ) -> Work:
         retired = []
-        for key in [key for key in self._columns if key not in wanted]:
-            column = self._columns.pop(key)
-            column.variable.SetUb(0)
-            for index, _ in key[1]:
-                self._constraints[index].SetCoefficient(column.variable, 0)
-            retired.append(column)
+        for unwanted in portions([key for key in self._columns if key not in wanted]):
+            for key in unwanted:
+                column = self._columns.pop(key)
+                column.variable.SetUb(0)
+                for index, _ in key[1]:
+                    self._constraints[index].SetCoefficient(column.variable, 0)
+                retired.append(column)
+            yield
         objective = self._solver.Objective()
-        for key, insertion in wanted.items():
-            if key not in self._columns:
+        for missing in portions(key for key in wanted if key not in self._columns):
+            for key in missing:
                 column = self._columns[key] = self._blank_column()
                 for index, coefficient in key[1]:
                     self._constraints[index].SetCoefficient(column.variable, coefficient)
-                weight = nodes if insertion.fix else 1
+                weight = nodes if key[0] else 1
                 objective.SetCoefficient(column.variable, weight + _tie_break(key[1]))
+            yield
         self._spare_columns += retired  # Only now: they may still be in the warm basis.
 
     def _blank_column(self) -> _Column:
@@ -157,13 +183,13 @@ def _tie_break(entries: _Entries) -> float:
     return 1e-4 * (off_grid + 0.3 * noise) / 4
 
 
-def _entries(observed: Observed, constraint_of: list[int], firsts: list[int]) -> _Entries:
+def _entries(observed: Observed, ones: list[tuple[int, int]], firsts: list[int]) -> _Entries:
     """+1 where a run starts or enters another survey, −1 where it ends inside one."""
-    entries = [(constraint_of[row], 1) for row in observed.tracks]
+    entries = [ones[row] for row in observed.tracks]
     for start, stop in observed.sub_surveys:
-        entries.append((constraint_of[start], 1))
+        entries.append(ones[start])
         following = bisect_left(firsts, stop)
-        entries += [(constraint_of[r], 1) for r in firsts[bisect_right(firsts, start) : following]]
+        entries += [ones[row] for row in firsts[bisect_right(firsts, start) : following]]
         if firsts[following] != stop:
-            entries.append((constraint_of[stop], -1))
+            entries.append((ones[stop][0], -1))
     return tuple(sorted(entries))

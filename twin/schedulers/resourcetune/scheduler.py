@@ -1,26 +1,28 @@
 """The main loop of ResourceTune."""
 
-from functools import partial
-from itertools import chain
+import time
 from typing import Annotated
 
+import numpy.ma  # noqa: F401  np.unique would import it on first use, against the clock.
 from pydantic import BeforeValidator, Field
 
-from twin.model.band import MHZ, Configuration
+from twin.model.band import MHZ
 from twin.model.plan import Plan
-from twin.model.tasks import Emitter
 from twin.model.units import parse_frequency
+from twin.schedulers.common.glop import INFINITY
 from twin.schedulers.common.history import DiscountedHistory
-from twin.schedulers.common.subtasks import SubSurveys, Subtasks
-from twin.schedulers.resourcetune.configurations import (
-    Placement,
-    configurations_for,
-    split,
-    unique,
-)
+from twin.schedulers.common.subtasks import Floats, SubSurveys, Subtasks
+from twin.schedulers.resourcetune.configurations import Placement, split
 from twin.schedulers.resourcetune.construction import construct
+from twin.schedulers.resourcetune.program import Program
 from twin.schedulers.resourcetune.rates import InsertionRates
+from twin.schedulers.resourcetune.stand_in import StandInPlanner
 from twin.scheduling.protocol import Request
+
+# Shares of the deadline. The rest is for the stand-in, and for the request and reply to travel.
+_LP_SHARE = 0.8
+_STAND_IN_SHARE = 0.9
+_COEFFICIENTS_A_SECOND = 400_000  # of deadline. GLOP would not keep up with a larger LP.
 
 
 def _megahertz(value: object) -> float:
@@ -37,44 +39,50 @@ class ResourceTune:
         split_size: Annotated[float, BeforeValidator(_megahertz), "sub-survey width ψ, in MHz"] = 5,
         discount: Annotated[float, Field(gt=0, le=1), "weight γ of the previous plan"] = 0.99999,
         placement: Annotated[Placement, "left-right, centered or left-center-right"] = "left-right",
+        stand_in: Annotated[bool, "answer in time if the LP cannot, unlike the paper"] = True,
     ) -> None:
         self._split_size = round(split_size * MHZ)
-        self._placement = placement
+        self._placement, self._stands_in = placement, stand_in
         self._history = DiscountedHistory(discount)
         self._subtasks: Subtasks | None = None
-        self._for_surveys: dict[Configuration, None] = {}
-        self._for_emitters: dict[Emitter, list[Configuration]] = {}
-        self._lp = InsertionRates()
+        self._program = Program(placement, InsertionRates())
+        self._planner: StandInPlanner | None = None
 
     def plan(self, request: Request) -> Plan:
-        subtasks = self._preprocess(request)
+        started = time.perf_counter()
+        subtasks = self._number(request)
         current_rates = self._history.current_rates(request, subtasks)
         if not all(map(any, request.working)):  # With a node down, no track can be fixed.
             current_rates[subtasks.first_track :] = 0
-        return construct(request, subtasks, self._lp.solve(current_rates))
 
-    def _preprocess(self, request: Request) -> Subtasks:
+        seconds = request.deadline if self._stands_in else INFINITY
+        # Reading the request and setting up a stand-in grow with the tasks, as the above did.
+        overhead = time.perf_counter() - started
+        self._program.pose(request.system, subtasks, _COEFFICIENTS_A_SECOND * max(seconds, 2))
+        until = started + _LP_SHARE * seconds - 3 * overhead
+        if solution := self._program.solve(current_rates, until):
+            return construct(request, solution.subtasks, solution.rates)
+        until = started + _STAND_IN_SHARE * seconds - 2 * overhead
+        return self._stand_in(request, subtasks, current_rates, until)
+
+    def _number(self, request: Request) -> Subtasks:
         """Redoes only what a change of tasks has outdated."""
-        old, system = self._subtasks, request.system
-        place = partial(configurations_for, system, placement=self._placement)
+        old = self._subtasks
         if old and old.sub_surveys.surveys == request.surveys:
             if old.tracks == request.tracks:
                 return old
             sub_surveys = old.sub_surveys
         else:
             # A sub-survey wider than every shape could never be observed.
-            size = min(self._split_size, max(min(shape[::2]) for shape in system.widest_shapes()))
+            shapes = request.system.widest_shapes()
+            size = min(self._split_size, max(min(shape[::2]) for shape in shapes))
             sub_surveys = SubSurveys(request.surveys, lambda band: split(band, size))
-            parents = map(Emitter, sub_surveys.bands)
-            self._for_surveys = dict.fromkeys(chain.from_iterable(map(place, parents)))
-        self._subtasks = subtasks = Subtasks(request.tracks, sub_surveys)
-        self._for_emitters = {
-            emitter: self._for_emitters.get(emitter) or place(emitter)
-            for track in request.tracks
-            for emitter in track.emitters
-        }
-        for_tracks = chain.from_iterable(self._for_emitters.values())
-        self._lp.update(
-            system.nodes, subtasks, unique(chain(for_tracks, self._for_surveys), subtasks)
-        )
-        return subtasks
+        self._subtasks = Subtasks(request.tracks, sub_surveys)
+        return self._subtasks
+
+    def _stand_in(
+        self, request: Request, subtasks: Subtasks, current_rates: Floats, until: float
+    ) -> Plan:
+        if not self._planner or self._planner.subtasks is not subtasks:
+            self._planner = StandInPlanner(request.system, subtasks, self._placement)
+        return self._planner.plan(request, current_rates, until)

@@ -1,0 +1,104 @@
+"""The paper's LP for one set of tasks, from preprocessing to insertion rates."""
+
+import time
+from collections.abc import Iterable
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from twin.model.band import Configuration
+from twin.model.system import System
+from twin.model.tasks import Emitter
+from twin.schedulers.common.subtasks import Floats, Insertion, SubSurveys, Subtasks
+from twin.schedulers.resourcetune.configurations import (
+    Observed,
+    Placement,
+    configurations_for,
+    unique,
+)
+from twin.schedulers.resourcetune.crowds import Crowd
+from twin.schedulers.resourcetune.rates import InsertionRates
+from twin.schedulers.resourcetune.work import Work, advance, portions
+
+_CROWDED = 400  # Below this many emitters, shrinking the LP saves less time than it takes.
+_COEFFICIENTS_IN_A_SUB_SURVEY = 15  # As a measure of cost. It brings columns as well as a row.
+
+
+class Solution(NamedTuple):
+    subtasks: Subtasks
+    """The LP's rows, in which one track may stand for many."""
+    rates: dict[Insertion, float]
+
+
+class Program:
+    """Whatever it has done when time runs out is kept, and so is all that new tasks leave valid."""
+
+    def __init__(self, placement: Placement, lp: InsertionRates) -> None:
+        self._placement, self._lp = placement, lp
+        self._subtasks: Subtasks | None = None
+        self._sub_surveys: SubSurveys | None = None
+        self._for_surveys: dict[Configuration, None] = {}
+        self._for_emitters: dict[Emitter, list[Configuration]] = {}
+
+    def pose(self, system: System, subtasks: Subtasks, most_coefficients: float) -> None:
+        """An LP above that size is never built, and never solved."""
+        if subtasks is not self._subtasks:
+            self._subtasks = subtasks
+            self._merged: Subtasks | None = None
+            self._work = self._build(system, subtasks, most_coefficients)
+
+    def solve(self, current_rates: Floats, until: float) -> Solution | None:
+        """None if there is no optimum by `until`, on the clock of time.perf_counter."""
+        if time.perf_counter() >= until or not advance(self._work, until) or not self._merged:
+            return None
+        demands = np.zeros(self._merged.size)
+        np.maximum.at(demands, self._row_of, current_rates)
+        rates = self._lp.solve(demands, until)
+        return None if rates is None else Solution(self._merged, rates)
+
+    def _build(self, system: System, subtasks: Subtasks, room: float) -> Work:
+        sub_surveys = subtasks.sub_surveys
+        if (room := room - _COEFFICIENTS_IN_A_SUB_SURVEY * len(sub_surveys.bands)) < 0:
+            return
+        emitters = list(dict.fromkeys(e for track in subtasks.tracks for e in track.emitters))
+        yield from self._place_on_surveys(system, sub_surveys)
+        yield from self._place_on_emitters(system, emitters)
+        placed: Iterable[Configuration] = chain(*self._for_emitters.values(), self._for_surveys)
+
+        row_of = np.arange(subtasks.size)
+        if sum(len(track.emitters) for track in subtasks.tracks) > _CROWDED:
+            crowd = Crowd(emitters, [*map(Emitter, sub_surveys.bands)])
+            yield from crowd.thin(placed)
+            leaders, group_of, coefficients = crowd.merge(subtasks.tracks)
+            if coefficients > room:
+                return
+            yield
+            placed, subtasks = crowd.configurations, Subtasks(leaders, sub_surveys)
+            row_of[subtasks.first_track :] = subtasks.first_track + np.array(group_of)
+
+        kept: dict[Observed, Insertion] = {}
+        for portion in portions(placed):
+            for observed, insertion in unique(portion, subtasks).items():
+                kept.setdefault(observed, insertion)
+            yield
+        yield from self._lp.update(system.nodes, subtasks, kept)
+        self._merged, self._row_of = subtasks, row_of
+
+    def _place_on_surveys(self, system: System, sub_surveys: SubSurveys) -> Work:
+        if sub_surveys is self._sub_surveys:
+            return
+        placed: list[Configuration] = []
+        for portion in portions(sub_surveys.bands):
+            for band in portion:
+                placed += configurations_for(system, Emitter(band), self._placement)
+            yield
+        self._sub_surveys, self._for_surveys = sub_surveys, dict.fromkeys(placed)
+
+    def _place_on_emitters(self, system: System, emitters: list[Emitter]) -> Work:
+        known = self._for_emitters
+        for portion in portions(emitter for emitter in emitters if emitter not in known):
+            for emitter in portion:
+                known[emitter] = configurations_for(system, emitter, self._placement)
+            yield
+        self._for_emitters = {emitter: known[emitter] for emitter in emitters}
