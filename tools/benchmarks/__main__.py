@@ -3,6 +3,7 @@
 import argparse
 import platform
 import tempfile
+from functools import partial
 from pathlib import Path
 
 from tools.benchmarks import commands, files, planning
@@ -14,6 +15,7 @@ BENCHMARKS = {
         planning.solver,
         planning.changes,
         planning.scaling,
+        planning.real_sizes,
         commands.replay,
         commands.answers,
         files.sweeps,
@@ -23,7 +25,12 @@ BENCHMARKS = {
 
 parser = argparse.ArgumentParser("tools/benchmark", description=__doc__)
 parser.add_argument("names", nargs="*", help=f"any of {', '.join(BENCHMARKS)} (default: all)")
-names = parser.parse_args().names
+parser.add_argument(
+    "--list", type=Path, action="append", default=[], help="an emitter list for real_sizes"
+)
+arguments = parser.parse_args()
+names = arguments.names
+BENCHMARKS["real_sizes"] = partial(planning.real_sizes, lists=arguments.list)
 if unknown := set(names) - set(BENCHMARKS):
     parser.error(f"no benchmark is called {', '.join(unknown)}")
 print(f"Python {platform.python_version()} on {platform.machine()}, {cores()} cores")

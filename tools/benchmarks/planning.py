@@ -1,6 +1,7 @@
 """How long schedulers take for a plan, from request to reply."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from statistics import fmean
 
@@ -10,6 +11,7 @@ from tools.markdown import print_table
 from twin.report.stored_run import StoredRun
 
 PAPER = "scenarios/paper.yaml"
+_FRESH_SEED = 9001
 PAPER_WAY = f"{Path(__file__).with_name('paper_way.py')}:PaperWay"
 
 
@@ -63,10 +65,8 @@ def scaling(scratch: Path) -> None:
     rows = []
     for size, setting in (
         ("the paper's", "tracks=50"),
-        ("150 tracks", "tracks=150"),
         ("500 tracks", "tracks=500"),
         ("18 GHz", "band=[10000,28000]"),
-        ("60 GHz", "band=[10000,70000]"),
     ):
         for name in ("resourcetune", "shortfall"):
             flags = ["--scheduler", name, "--set", f"generate.{setting}", "--plans=30", "--json"]
@@ -80,3 +80,35 @@ def scaling(scratch: Path) -> None:
     print_table(
         "Growth, 30 plans", ["size", "scheduler", "mean", "slowest", "misses", "memory"], rows
     )
+
+
+def real_sizes(scratch: Path, lists: Sequence[Path] = ()) -> None:
+    """`lists` are emitter lists that `twin import` reads with no flags."""
+    worlds = {
+        "1,500 tracks": [PAPER, "--set=generate.tracks=1500"],
+        "5,000 tracks": [PAPER, "--set=generate.tracks=5000"],
+        "60 GHz": [PAPER, "--set=generate.band=[10000,70000]"],
+    }
+    for number, path in enumerate(lists):
+        measure.twin("import", path, "-o", scratch / f"{number}.yaml")
+        worlds[path.name] = [str(scratch / f"{number}.yaml")]
+    rows = []
+    for name, world in worlds.items():
+        flags = [*world, f"--seed={_FRESH_SEED}", "--plans=50", "--json"]
+        measured = measure.twin("run", *flags, watch_scheduler=True)
+        ours = json.loads(measured.output)
+        greedy = json.loads(
+            measure.twin("run", *flags, "--scheduler=greedy", "--deadline=1h").output
+        )
+        rows.append(
+            [
+                name,
+                *(f"{seconds:.2f} s" for seconds in ours["construction_seconds"].values()),
+                ours["deadline_misses"],
+                ours["stand_ins"],
+                f"{measured.scheduler_megabytes:.0f} + {measured.megabytes:.0f} MB",
+                *(f"{summary['theta']:.3f}" for summary in (ours, greedy)),
+            ]
+        )
+    headers = ["size", "mean", "slowest", "misses", "stand-ins", "memory", "Θ", "Θ of greedy"]
+    print_table("ResourceTune at real sizes, 50 plans", headers, rows)
