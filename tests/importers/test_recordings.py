@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from tests.support.worlds import mhz
-from twin.importers import sweep
+from twin.importers.spectra import sweep
 
 
 def levels():

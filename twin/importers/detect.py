@@ -5,8 +5,11 @@ from itertools import islice
 from pathlib import Path
 
 from twin.errors import InputError
-from twin.importers import emitter_list, sigmf, sweep, sweep_rows, table
 from twin.importers.findings import Findings, Hints
+from twin.importers.lists import emitter_list
+from twin.importers.sigmf import annotations as sigmf
+from twin.importers.spectra import sweep, sweep_rows
+from twin.importers.tables import table
 from twin.scenario.text import open_text, refuse_pipe
 
 _HEAD_CHARACTERS = 65_536

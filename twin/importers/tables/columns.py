@@ -4,8 +4,8 @@ from collections import defaultdict
 
 from twin.errors import InputError, quote
 from twin.importers.findings import Findings, Hints
-from twin.importers.headers import FLAGS, FREQUENCY_ROLES, role_of
-from twin.importers.table import Table
+from twin.importers.tables.headers import FLAGS, FREQUENCY_ROLES, role_of
+from twin.importers.tables.table import Table
 
 
 def assign(table: Table, hints: Hints, findings: Findings) -> dict[str, list[int]]:

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from twin.errors import InputError
-from twin.importers import noise
 from twin.importers.findings import Findings, FoundEmitter, FoundTrack, Hints
-from twin.importers.sweep_rows import Sweep, sweeps
+from twin.importers.spectra import noise
+from twin.importers.spectra.sweep_rows import Sweep, sweeps
 from twin.model.band import SECOND, Band, Span, merged
 from twin.model.units import format_frequency, format_seconds
 from twin.scenario.text import open_text

@@ -9,8 +9,8 @@ from array import array
 from collections.abc import Iterator
 from typing import IO, NamedTuple
 
-from twin.importers.cells import clock_time
 from twin.importers.findings import Findings
+from twin.importers.tables.cells import clock_time
 from twin.model.band import MAX_FREQUENCY
 
 _ROW = re.compile(r"[\w ./-]+([,;\t]) *\d\d?:\d\d[\d:.,]*?( *\1 *[\d.,eE+]+){4} *\1")

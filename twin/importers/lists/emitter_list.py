@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 from twin.errors import InputError, quote, suggest
-from twin.importers import cells, columns, headers
 from twin.importers.findings import Findings, FoundEmitter, FoundTrack, Hints, around
-from twin.importers.table import Row, Table, cell_at
+from twin.importers.tables import cells, columns, headers
+from twin.importers.tables.table import Row, Table, cell_at
 from twin.model import units
 from twin.model.band import SECOND, Band
 

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from twin.errors import InputError, quote, suggest
-from twin.importers import headers
 from twin.importers.findings import Hints
+from twin.importers.tables import headers
 from twin.scenario.text import read_text
 
 _MOST_CHARACTERS = 128 * 2**20

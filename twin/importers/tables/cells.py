@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 
 from twin.errors import InputError, quote
 from twin.importers.findings import Findings
-from twin.importers.table import Table, Typed
+from twin.importers.tables.table import Table, Typed
 from twin.model.band import Span
 from twin.model.units import FREQUENCY_UNITS, parse_frequency
 

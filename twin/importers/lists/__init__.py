@@ -1,0 +1,1 @@
+"""Emitter lists: a row for each emitter, or for each track."""

@@ -1,0 +1,1 @@
+"""SigMF recordings. Their annotations are read, and their samples are not."""

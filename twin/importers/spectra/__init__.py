@@ -1,0 +1,1 @@
+"""Measured levels over frequency, and the emitters that stand out of them."""
