@@ -1,26 +1,10 @@
-import io
-
-import openpyxl
 import pytest
 
+from tests.support.files import bands, workbook
 from tests.support.worlds import mhz
 
 CLEAN = "name,frequency_mhz,bandwidth_khz,goal\nCafé,9410.5,2000,0.25\n007,435.31,25,0.5\n"
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
-
-
-def bands(scenario):
-    return [emitter.band for track in scenario.tracks for emitter in track.emitters]
-
-
-def workbook(**sheets):
-    book, stream = openpyxl.Workbook(), io.BytesIO()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(stream)
-    return stream.getvalue()
 
 
 ROWS = [
@@ -111,7 +95,7 @@ def test_flags_filter_rows_set_goals_and_supply_the_system(imported, write):
             ["--column", "2"],
         ),
         ("name,freq\nx,5.6\n", ["input:2", "MHz or GHz", "--unit"], ["--unit", "ghz"]),
-        ("name,f_mhz,bw\nx,500,20\n", ["input:2: bw", "--unit"], ["--unit", "khz"]),
+        ("name,f_mhz,bw\nx,500,20\n", ["input:2: bw", "--bandwidth-unit"], ["--unit", "khz"]),
         (
             "a,b_mhz,c_mhz\nx,1,2\n",
             ["'b_mhz', 'c_mhz'"],

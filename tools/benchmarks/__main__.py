@@ -19,6 +19,7 @@ BENCHMARKS = {
         commands.replay,
         commands.answers,
         files.sweeps,
+        files.pulses,
         files.report,
     )
 }

@@ -41,6 +41,26 @@ def sweeps(scratch: Path) -> None:
     print_table("Importing sweeps", ["file", "bins in a row", "time", "memory"], rows)
 
 
+def pulses(scratch: Path) -> None:
+    rows, random = [], np.random.default_rng(1)
+    for millions in (0.5, 5):
+        with (scratch / "pulses.csv").open("w") as stream:
+            stream.write("TOA (us),RF (MHz),PW (us),Emitter\n")
+            for first in range(0, round(millions * 1e6), 10_000):
+                # Each of 40 radars flashes in turn, for 50 pulses.
+                radars = np.arange(first, first + 10_000) // 50 % 40
+                carriers = 9000 + 10 * radars + random.normal(0, 0.3, len(radars))
+                for number, (radar, carrier) in enumerate(
+                    zip(radars, carriers, strict=True), first
+                ):
+                    stream.write(f"{number * 1000},{carrier:.2f},1.0,{radar}\n")
+        measured = measure.twin("import", scratch / "pulses.csv")
+        rows.append(
+            [f"{millions:g} million", f"{measured.seconds:.1f} s", f"{measured.megabytes:.0f} MB"]
+        )
+    print_table("Importing a pulse table", ["pulses", "time", "memory"], rows)
+
+
 def report(scratch: Path) -> None:
     flags = ["--scheduler=shortfall", "--plans=1000", "--out", scratch / "run"]
     measure.twin("run", "scenarios/crowded_band.yaml", *flags)

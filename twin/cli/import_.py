@@ -1,21 +1,25 @@
+from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any
 
 from twin.cli import shared
 from twin.cli.shared import flag
-from twin.errors import InputError, suggest
+from twin.errors import InputError
 
 Text = str | None
 
 
 def _column(role: str) -> Any:
-    return flag(f"--{role}-column", "COLUMN", f"Lists: the column for {role}.")
+    return flag(f"--{role.replace(' ', '-')}-column", "COLUMN", f"Tables: the column for {role}.")
 
 
 def import_(
-    file: Annotated[Path, shared.argument("FILE", "An emitter list, a sweep or SigMF metadata.")],
+    file: Annotated[Path, shared.argument("FILE", "A list, a measurement or a recording.")],
     output: Annotated[
         Path | None, flag("--output", "SCENARIO", "Write here, not to the screen.", "-o")
+    ] = None,
+    plot: Annotated[
+        Path | None, flag("--plot", "FILE.html", "Draw the emitters on the waterfall.")
     ] = None,
     force: shared.Force = False,
     base: Annotated[
@@ -30,32 +34,47 @@ def import_(
     utilization: Annotated[
         Text, flag("--utilization", "U", "Scale all goals to this load.")
     ] = None,
-    column: Annotated[
-        list[str] | None, flag("--column", "COLUMN", "Lists: the frequency column. Repeatable.")
-    ] = None,
-    low: Annotated[Text, _column("low")] = None,
-    high: Annotated[Text, _column("high")] = None,
-    bandwidth_column: Annotated[Text, _column("bandwidth")] = None,
-    name: Annotated[Text, _column("name")] = None,
-    track: Annotated[Text, _column("track")] = None,
-    goal_column: Annotated[Text, _column("goal")] = None,
-    appear: Annotated[Text, _column("appear")] = None,
-    vanish: Annotated[Text, _column("vanish")] = None,
-    unit: Annotated[
-        Text, flag("--unit", "UNIT", "Lists: Hz, kHz, MHz or GHz, where none is stated.")
-    ] = None,
-    bandwidth: Annotated[
-        Text, flag("--bandwidth", "WIDTH", "Lists: where none is given. Default: 25kHz.")
+    encoding: Annotated[Text, flag("--encoding", "NAME", "A code page, like cp1250.")] = None,
+    kind: Annotated[Text, flag("--kind", "KIND", "Tables: list, trace or pulses.")] = None,
+    sheet: Annotated[
+        Text, flag("--sheet", "NAME", "Tables: which, if the file has several.")
     ] = None,
     where: Annotated[
-        list[str] | None, flag("--where", "COLUMN=V,V...", "Lists: keep these rows. Repeatable.")
+        list[str] | None, flag("--where", "COLUMN=V,V...", "Tables: keep these rows. Repeatable.")
     ] = None,
-    decimal: Annotated[Text, flag("--decimal", "MARK", "Lists: point or comma.")] = None,
-    sheet: Annotated[Text, flag("--sheet", "NAME", "Lists: the sheet of a workbook.")] = None,
-    encoding: Annotated[Text, flag("--encoding", "NAME", "A code page, like cp1250.")] = None,
+    decimal: Annotated[Text, flag("--decimal", "MARK", "Tables: point or comma.")] = None,
+    column: Annotated[
+        list[str] | None, flag("--column", "COLUMN", "Tables: the frequency column. Repeatable.")
+    ] = None,
+    low_column: Annotated[Text, _column("low")] = None,
+    high_column: Annotated[Text, _column("high")] = None,
+    bandwidth_column: Annotated[Text, _column("bandwidth")] = None,
+    name_column: Annotated[Text, _column("name")] = None,
+    track_column: Annotated[Text, _column("track")] = None,
+    goal_column: Annotated[Text, _column("goal")] = None,
+    appear_column: Annotated[Text, _column("appear")] = None,
+    vanish_column: Annotated[Text, _column("vanish")] = None,
+    level_column: Annotated[Text, _column("level")] = None,
+    pulse_width_column: Annotated[Text, _column("pulse width")] = None,
+    unit: Annotated[
+        Text, flag("--unit", "UNIT", "Of frequencies that state none: Hz, kHz, MHz or GHz.")
+    ] = None,
+    bandwidth_unit: Annotated[Text, flag("--bandwidth-unit", "UNIT", "Of bandwidths.")] = None,
+    time_unit: Annotated[
+        Text, flag("--time-unit", "UNIT", "Of times: ns, us, ms, s, min, h, hhmm or serial.")
+    ] = None,
+    pulse_width_unit: Annotated[
+        Text, flag("--pulse-width-unit", "UNIT", "Of pulse widths.")
+    ] = None,
+    date_order: Annotated[Text, flag("--date-order", "ORDER", "Of 01/03/2026: dmy or mdy.")] = None,
+    bandwidth: Annotated[
+        Text, flag("--bandwidth", "WIDTH", "Of emitters that have none. In lists: 25kHz.")
+    ] = None,
     threshold: Annotated[
-        Text, flag("--threshold", "DB", "Sweeps: a signal's height over the noise.")
+        Text, flag("--threshold", "DB", "Spectra: a signal's height over the noise.")
     ] = None,
+    levels: Annotated[Text, flag("--levels", "SCALE", "Spectra: db or linear.")] = None,
+    recording: Annotated[Text, flag("--recording", "NAME", "SigMF: which, in an archive.")] = None,
     center: Annotated[
         Text, flag("--center", "FREQ", "SigMF: the centre of a baseband capture.")
     ] = None,
@@ -63,59 +82,39 @@ def import_(
 ) -> None:
     """Turn an emitter list or a recording into a scenario.
 
-    Reads CSV, TSV and xlsx lists; rtl_power, hackrf_sweep and soapy_power sweeps; and SigMF
-    metadata. Name a column by its header or its number.
+    Reads lists in CSV, xlsx, JSON and XML; sweeps from rtl_power, rtl_power_fftw, hackrf_sweep and
+    soapy_power; analysers' traces; pulse tables; and SigMF. Name a column by its header or number.
     """
+    given: dict[str, Any] = locals() | {"where": shared.pairs("--where", where)}
+
     from twin.importers import detect
-    from twin.importers.assemble import Goals, assemble, load_base
-    from twin.importers.findings import Hints
-    from twin.model import units
-    from twin.scenario.fields import positive
+    from twin.importers.assemble import assemble, load_base
+    from twin.importers.flags import Flags
+    from twin.report.html.import_page import import_content
+    from twin.report.html.page import render
     from twin.scenario.loader import loads
     from twin.scenario.script import Script
     from twin.scenario.warnings import find_warnings
     from twin.study.files import write_whole
 
-    if output:
-        shared.refuse_to_replace(output, [file])
-        if output.is_file() and not force:
-            raise InputError(f"{output}: exists. Name another file, or add --force to replace it.")
-    single = {"low": low, "high": high, "bandwidth": bandwidth_column, "name": name, "track": track}
-    single |= {"goal": goal_column, "appear": appear, "vanish": vanish}
-    columns = {role: [header] for role, header in single.items() if header}
-    frequency, number = positive(units.parse_frequency), positive(units.parse_number)
-    hints = Hints(
-        columns=columns | ({"frequency": column} if column else {}),
-        where=shared.pairs("--where", where),
-        unit=_choice("--unit", unit, units.FREQUENCY_UNITS),
-        bandwidth=shared.parsed("--bandwidth", bandwidth, frequency),
-        decimal=_choice("--decimal", decimal, {"point": ".", "comma": ",", ".": ".", ",": ","}),
-        sheet=sheet,
-        encoding=encoding,
-        threshold=shared.parsed(
-            "--threshold", threshold and threshold.lower().removesuffix("db"), number
-        ),
-        center=shared.parsed("--center", center, frequency),
-        sample_rate=shared.parsed("--sample-rate", sample_rate, number),
-    )
-    goals = Goals(
-        shared.parsed("--goal", goal, units.parse_share),
-        shared.parsed("--survey-goal", survey_goal, units.parse_share),
-        shared.parsed("--utilization", utilization, number),
-    )
-    system = load_base(base)
-    text, account = assemble(file, detect.read(file, hints), goals, system)
+    for target in filter(None, (output, plot)):
+        shared.refuse_to_replace(target, [file])
+        if target.is_file() and not force:
+            raise InputError(f"{target}: exists. Name another file, or add --force to replace it.")
+    if output and plot and output.resolve() == plot.resolve():
+        raise InputError(f"--plot {plot}: is also the scenario's file. Name another.")
+    flags = Flags(**{field.name: given[field.name] for field in fields(Flags)})
+    goals, system = flags.goals(), load_base(base)
+    findings = detect.read(file, flags.hints(draws=plot is not None))
+    text, account = assemble(file, findings, goals, system)
     for line in account:
-        shared.note(line, "yellow" if line.startswith("Skipped") else "")
+        shared.note(line, "yellow" if line.startswith(("Skipped", "Warning")) else "")
     shared.warn_of_all(find_warnings(Script(loads(text, str(output or "scenario")))))
+    if plot:
+        write_whole(plot, render(import_content(file.name, findings, account)))
+        shared.note(f"Wrote {plot}")
     if output:
         write_whole(output, text)
         shared.note(f"Wrote {output}. Try: twin run {output}")
     else:
         shared.print_document(text)
-
-
-def _choice(name: str, word: Text, choices: dict[str, Any]) -> Any:
-    if word is not None and word.lower() not in choices:
-        raise InputError(f"{name}: '{word}' is unknown. {suggest(word, choices)}")
-    return None if word is None else choices[word.lower()]

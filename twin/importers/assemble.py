@@ -11,7 +11,7 @@ from typing import Any
 from twin.errors import InputError
 from twin.importers.findings import Findings, FoundEmitter
 from twin.model.band import SECOND
-from twin.model.units import format_seconds, millions
+from twin.model.units import format_frequency, format_seconds, millions
 from twin.scenario import limits
 from twin.scenario.generator import survey_load, track_load
 from twin.scenario.origin import Origin
@@ -23,7 +23,6 @@ from twin.scenario.yaml_reader import read_yaml
 
 DEFAULT_GOAL = 0.1
 _MOST_PLANS = 1800
-_COMFORTABLE_TRACKS = 1000
 _NOTES = {
     "system": "The hardware. --base takes it from another scenario.",
     "surveys": "Every frequency of a survey is to be heard in the share of steps given by goal.",
@@ -50,16 +49,16 @@ def assemble(path: Path, findings: Findings, goals: Goals, base: Scenario) -> tu
     """The scenario's text, and the account of the import that also heads it."""
     tracks = findings.tracks
     if not tracks and not findings.surveys:
-        why = "; ".join(findings.skipped) or "it lists none"
+        why = "; ".join(findings.skipped) or "it has no rows"
         raise InputError(f"{path}: yields no emitter ({why}). Check the file and the flags.")
     if len(tracks) + len(findings.surveys) > limits.TASKS:
         raise InputError(
             f"{path}: yields {len(tracks):,} tracks, above the limit of {limits.TASKS:,}. "
             "Filter rows with --where, or raise --threshold."
         )
-    names = _unique(
-        [*(track.name for track in tracks), *["swept"] * len(findings.surveys)], findings
-    )
+    swept = [f"swept from {format_frequency(band.low)}" for band in findings.surveys]
+    swept = ["swept"] if len(swept) == 1 else swept
+    names = _unique([*(track.name for track in tracks), *swept], findings)
     rates = iter(_goals(findings, goals, base))
     data = {key: value for key, value in as_data(base).items() if key in ("system", "scheduler")}
     data["name"] = (
@@ -80,8 +79,7 @@ def assemble(path: Path, findings: Findings, goals: Goals, base: Scenario) -> tu
     account = [f"Found {text}" for text in (*findings.found, totals)]
     account += [f"Assumed: {text}" for text in findings.assumed]
     account += [f"Skipped {text}" for text in findings.skipped]
-    if len(tracks) > _COMFORTABLE_TRACKS:
-        account.append("Note: with so many tracks, a scheduler may need a longer --deadline.")
+    account += [f"Warning: {text}" for text in findings.warnings]
     text = dumps(scenario, [f"Imported from {path.name}.", *account, ""], _NOTES)
     if len(text) > limits.FILE_BYTES:
         raise InputError(f"{path}: yields a scenario above the size limit. Import a part of it.")

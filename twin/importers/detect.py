@@ -1,29 +1,91 @@
-"""Recognises a file by its content."""
+"""Recognises a file by its content, and hands it to the importer for its kind."""
 
 import codecs
-from itertools import islice
+import re
+import zipfile
+from contextlib import suppress
 from pathlib import Path
 
 from twin.errors import InputError
-from twin.importers.findings import Findings, Hints
+from twin.importers import unsupported
+from twin.importers.findings import Findings
+from twin.importers.hints import Hints
 from twin.importers.lists import emitter_list
-from twin.importers.sigmf import annotations as sigmf
-from twin.importers.spectra import sweep, sweep_rows
-from twin.importers.tables import table
-from twin.scenario.text import open_text, refuse_pipe
+from twin.importers.pulses import pulse_table
+from twin.importers.sigmf import annotations, archive
+from twin.importers.spectra import fftw, recording, sweep_rows, trace
+from twin.importers.spectra.trace_table import find_trace
+from twin.importers.tables import delimited, records, trees, workbook
+from twin.importers.tables.table import Table
+from twin.scenario.text import mended, open_text, read_text, refuse_pipe
 
-_HEAD_CHARACTERS = 65_536
-_FORMATS = "CSV, TSV, xlsx, a sweep or SigMF metadata"
+_HEAD_CHARACTERS = 256 * 2**10
+_MOST_CHARACTERS = 128 * 2**20
+_SIGMF = re.compile(r'"core:(datatype|version|sample_\w+)"\s*:|\A\{\s*"global"\s*:')
+_JSON = re.compile(r'\{\s*["}]|\[\s*[\[\]{"\d]')
 
 
 def read(path: Path, hints: Hints) -> Findings:
     refuse_pipe(path)
     with open_text(path, "latin-1") as stream:
-        magic = stream.read(4)
-    if magic == "PK\x03\x04":
-        return emitter_list.read(table.from_workbook(path, hints), hints)
-    if magic == "\xd0\xcf\x11\xe0":
-        raise InputError(f"{path}: is an old or encrypted Excel file. Save it as xlsx or CSV.")
+        start = stream.read(64).encode("latin-1")
+    if start.startswith(b"PK\x03\x04"):
+        return _read_zip(path, hints)
+    if archive.is_tar(path):
+        return annotations.read(*archive.read_metadata(path, hints), hints)
+    unsupported.refuse_by_magic(path, start)
+    try:
+        return _read_text(path, hints)
+    except RecursionError:
+        raise InputError(
+            f"{path}:1: is nested too deeply. Export its records as a flat list."
+        ) from None
+
+
+def _read_zip(path: Path, hints: Hints) -> Findings:
+    with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as zipped:
+        unsupported.refuse_zip(path, zipped)
+        if not any(name.startswith("xl/") for name in zipped.namelist()):
+            return annotations.read(*archive.read_metadata(path, hints), hints)
+    return _read_table(workbook.read(path, hints), hints)
+
+
+def _read_text(path: Path, hints: Hints) -> Findings:
+    def whole() -> str:
+        return read_text(path, _MOST_CHARACTERS, hints.encoding)
+
+    head = _head(path, hints)
+    if not (start := head.lstrip()):
+        raise InputError(f"{path}:1: is empty. Give {unsupported.FORMATS}.")
+    unsupported.refuse_by_text(path, start)
+    if start.startswith("{") and _SIGMF.search(start):
+        return annotations.read(whole(), str(path), hints)
+    if not hints.kind and any(map(sweep_rows.is_row, start.split("\n"))):
+        return recording.read(path, sweep_rows.readings, hints)
+    if not hints.kind and fftw.is_output(start):
+        return recording.read(path, fftw.readings, hints)
+    if _JSON.match(start):
+        return _read_table(records.read(path, trees.from_json(path, whole()), "JSON", hints), hints)
+    if re.match(r"<[?!]|<[\w:.-]+[^,;\t\n]*>\s*<", start):
+        return _read_table(records.read(path, trees.from_xml(path, whole()), "XML", hints), hints)
+    first_rows = delimited.parse(path, head, hints, whole=False)
+    if pulse_table.is_pulse_table(first_rows, hints):
+        return pulse_table.read(first_rows, delimited.stream(path, first_rows, hints), hints)
+    return _read_table(delimited.parse(path, whole(), hints), hints)
+
+
+def _read_table(table: Table, hints: Hints) -> Findings:
+    if pulse_table.is_pulse_table(table, hints):
+        return pulse_table.read(table, table.rows, hints)
+    if hints.kind != "list" and (found := find_trace(table, hints)):
+        return trace.read(found, hints)
+    if not hints.columns:
+        unsupported.refuse_positions(table)
+    return emitter_list.read(table, hints)
+
+
+def _head(path: Path, hints: Hints) -> str:
+    """The first lines."""
     if hints.encoding:
         try:
             codecs.lookup(hints.encoding)
@@ -31,13 +93,7 @@ def read(path: Path, hints: Hints) -> Findings:
         except LookupError:
             raise InputError("--encoding: is unknown. Give one like cp1250 or utf-8.") from None
     with open_text(path, hints.encoding) as stream:
-        head = stream.read(_HEAD_CHARACTERS).lstrip("\ufeff \t\n")
-    if not head:
-        raise InputError(f"{path}:1: is empty. Give {_FORMATS}.")
-    if "\0" in head:
-        raise InputError(f"{path}:1: holds binary data. Give {_FORMATS} (the .sigmf-meta file).")
-    if head.startswith("{") or '"core:datatype"' in head:
-        return sigmf.read(path, hints)
-    if any(map(sweep_rows.is_row, islice(filter(str.strip, head.split("\n")), 6))):
-        return sweep.read(path, hints)
-    return emitter_list.read(table.from_text(path, hints), hints)
+        head = stream.read(_HEAD_CHARACTERS)
+    if len(head) == _HEAD_CHARACTERS and "\n" in head[len(head) // 2 :]:
+        head = head[: head.rindex("\n") + 1]
+    return mended(head).lstrip("\ufeff")

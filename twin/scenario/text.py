@@ -21,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
+_LONGEST_LINE = 32 * 2**20
 
 
 def _encoding(head: bytes) -> str:
@@ -72,14 +73,34 @@ def read_text(path: Path, limit: int, encoding: str | None = None) -> str:
             "Check that it is the right file, or split it."
         )
     if legacy := _NOT_UTF8.search(text):
-        line = text.count("\n", 0, legacy.start()) + 1
-        warnings.warn(
-            f"{path}:{line}: is not UTF-8, so it is read as Windows-1252. If names look wrong, "
-            "save it as UTF-8 (or give `twin import` an --encoding).",
-            stacklevel=2,
-        )
-        text = _NOT_UTF8.sub(_as_windows_1252, text)
+        _warn_of_legacy(path, text.count("\n", 0, legacy.start()) + 1)
+        text = mended(text)
     return text.lstrip("\ufeff").rstrip("\x1a")  # Old Windows tools end a file with Ctrl-Z.
+
+
+def read_lines(path: Path, encoding: str | None = None) -> Iterator[str]:
+    """As `read_text`, but a line at a time, for files of any size."""
+    warned = False
+    with open_text(path, encoding) as stream:
+        for number, line in enumerate(iter(lambda: stream.readline(_LONGEST_LINE), ""), 1):
+            if not line.isascii() and _NOT_UTF8.search(line):
+                if not warned:
+                    _warn_of_legacy(path, number)
+                warned, line = True, mended(line)
+            yield line.strip("\ufeff\x1a")
+
+
+def mended(text: str) -> str:
+    """With the bytes that were not UTF-8 read as Windows-1252."""
+    return _NOT_UTF8.sub(_as_windows_1252, text)
+
+
+def _warn_of_legacy(path: Path, line: int) -> None:
+    warnings.warn(
+        f"{path}:{line}: is not UTF-8, so it is read as Windows-1252. If names look wrong, "
+        "save it as UTF-8 (or give `twin import` an --encoding).",
+        stacklevel=3,
+    )
 
 
 def _as_windows_1252(match: re.Match[str]) -> str:

@@ -1,4 +1,4 @@
-"""Streams the rows of rtl_power, hackrf_sweep and soapy_power, and gathers them into sweeps.
+"""Streams the rows of rtl_power, hackrf_sweep and soapy_power.
 
 A row is one slice of spectrum: date, time, Hz low, Hz high, Hz step, samples, dB, dB, ...
 """
@@ -6,90 +6,126 @@ A row is one slice of spectrum: date, time, Hz low, Hz high, Hz step, samples, d
 import math
 import re
 from array import array
-from collections.abc import Iterator
-from typing import IO, NamedTuple
+from collections.abc import Iterable, Iterator
 
 from twin.importers.findings import Findings
-from twin.importers.tables.cells import clock_time
+from twin.importers.hints import Hints
+from twin.importers.spectra.stamps import Stamps
+from twin.importers.spectra.sweeps import MOST_BINS, Reading, Slice
 from twin.model.band import MAX_FREQUENCY
 
-_ROW = re.compile(r"[\w ./-]+([,;\t]) *\d\d?:\d\d[\d:.,]*?( *\1 *[\d.,eE+]+){4} *\1")
-_LONGEST_LINE = 32 * 2**20
-_MOST_BINS = 4_000_000
-
-
-class Sweep(NamedTuple):
-    time: float
-    slices: tuple[tuple[int, int, int], ...]
-    """(Hz low, Hz high, bins), from left to right."""
-    levels: "array[float]"
+_ROW = re.compile(
+    r"[\w ./-]{6,30}([,;\t]) *\d\d?:\d\d[\d:.,]*?( ?[AP]M)?( *\1 *[\d.,eE+]{1,30}){4} *\1"
+)
 
 
 def is_row(line: str) -> bool:
-    return _ROW.match(line.replace('"', "")) is not None
+    """Its first two numbers are the ends of a slice, which tells it from a log's row."""
+    if not _ROW.match(line[:300].replace('"', "")):
+        return False
+    try:
+        low, high, step = map(float, _fields(line[:300])[2:5])
+    except ValueError:
+        return False
+    return 0 <= low < high and 0 < step <= 2 * (high - low) and high > 10_000
 
 
-def sweeps(stream: IO[str], findings: Findings) -> Iterator[Sweep]:
-    """A sweep ends where a start frequency recurs. A slice that it lacks keeps its last levels."""
-    latest: dict[int, tuple[int, array[float]]] = {}
-    seen: set[int] = set()
-    time, bins = 0.0, 0
-    for number, line in enumerate(iter(lambda: stream.readline(_LONGEST_LINE), ""), 1):
+def readings(lines: Iterable[str], hints: Hints, findings: Findings) -> Iterator[Reading]:
+    stamps, slices = Stamps(hints, findings), _Slices(findings)
+    for number, line in enumerate(lines, 1):
         try:
-            stamp, low, high, levels = _parse(line)
-            if low in seen or not seen:
-                if (moment := clock_time(stamp)) is None:
-                    raise ValueError
-                if seen:
-                    yield _assemble(time, latest)
-                time, seen = moment, set()
+            date, time, low, high, step, _, *values = _fields(line)
+            if values and not values[-1].strip():
+                values = _without_padding(values)
+            where = slices.of(low, high, step, values, whole=line.endswith("\n"))
+            moment = stamps(f"{date.strip()} {time.strip()}")
         except (ValueError, OverflowError):
-            if line.strip(' ,;\t\n"\x1a'):
+            if line.strip(' ,;\t\n"'):
                 findings.skip("line that is not a whole sweep row", f"line {number}")
             continue
-        before = latest[low][1] if low in latest else None
+        levels = as_levels(values[: where.bins])
+        levels.extend([math.nan] * (where.bins - len(levels)))
         if not math.isfinite(sum(levels)):
             findings.skip("row with levels missing or not numbers", f"line {number}")
-            _hold(levels, before)
-        if (bins := bins + len(levels) - len(before or ())) > _MOST_BINS:
-            raise ValueError(f"{number}: a sweep has more than the limit of {_MOST_BINS:,} bins")
-        seen.add(low)
-        latest[low] = high, levels
-    if seen:
-        if len(seen) < len(latest):
-            findings.assume("The last sweep is cut short. What it lacks is as in the sweep before.")
-        yield _assemble(time, latest)
+        yield Reading(moment, where, levels)
 
 
-def _parse(line: str) -> tuple[str, int, int, "array[float]"]:
-    if ";" in line or "\t" in line or '"' in line:  # A spreadsheet has saved it.
-        separated = (
-            re.sub(r"[;\t]", ",", line.replace(",", ".")) if re.search(r"[;\t]", line) else line
-        )
-        line = separated.replace('"', "")
-    date, time, start, end, step, _, *values = line.split(",")
-    low, high = round(float(start)), round(float(end))
-    if not (0 <= low < high <= MAX_FREQUENCY and float(step) > 0 and values):
-        raise ValueError
-    # Counting bins from the step also drops the last value, which rtl_power writes twice.
-    bins = max(1, round((high - low) / float(step)))
-    if bins > _MOST_BINS or (bins > 2 * len(values) + 1 and line.endswith("\n")):
-        raise ValueError
-    if not line.endswith("\n") and len(values) <= bins and _is_cut(values):
-        values.pop()
+def as_levels(values: list[str]) -> "array[float]":
     try:
-        levels = array("f", map(float, values[:bins]))
+        return array("f", map(float, values))
     except ValueError:
-        levels = array("f", map(_level, values[:bins]))
-    if len(levels) < bins:
-        levels.extend([math.nan] * (bins - len(levels)))
-    return f"{date.strip()} {time.strip()}", low, high, levels
+        return array("f", map(_level, values))
+
+
+class _Slices:
+    """Where a row's levels lie. Its stated ends and step do not always agree with their number."""
+
+    def __init__(self, findings: Findings) -> None:
+        self._findings = findings
+        self._known: dict[tuple[str, str, str], tuple[Slice, int]] = {}
+
+    def of(self, low: str, high: str, step: str, values: list[str], whole: bool) -> Slice:
+        """Takes a number that the end of the file has cut off out of `values`."""
+        # rtl_power writes its last level twice.
+        repeats = len(values) > 1 and values[-1].strip() == values[-2].strip()
+        known, length = self._known.get((low, high, step), (None, 0))
+        if not whole and not repeats and values and _is_cut(values):
+            values.pop()
+        if known and (len(values) <= known.bins or (len(values) == length and repeats)):
+            return known
+        count = len(values) - repeats
+        where = self._place(
+            round(float(low)), round(float(high)), float(step), count, repeats, whole
+        )
+        self._known[low, high, step] = where, len(values)
+        return where
+
+    def _place(
+        self, low: int, high: int, step: float, count: int, repeats: bool, whole: bool
+    ) -> Slice:
+        if not (0 <= low < high <= MAX_FREQUENCY and step > 0 and count):
+            raise ValueError
+        stated = max(1, round((high - low) / step))
+        if repeats and count - stated in (1, 2) and count % 2 == 0:
+            # With -c, rtl_power crops the ends that it states further than the levels. They
+            # keep their step, and the one after the middle is at the frequency it tuned to.
+            self._findings.assume("Rows are cropped, so their levels reach past their stated ends.")
+            first = (low + high - count * step) / 2
+            return Slice.about(first, first + (count - 1) * step, count, step)._replace(
+                low=low, high=high
+            )
+        if count == stated + 1:
+            self._findings.assume("A row with one level too many has it at its upper end.")
+            return Slice(low, high, low, high + (high - low) / stated, count)
+        if count > stated or (whole and 2 * count <= stated):
+            self._findings.warn(
+                f"rows have {count:,} levels where their step makes {stated:,}. The step is taken "
+                "to be wrong, and the levels are spread evenly between each row's ends."
+            )
+            return Slice(low, high, low, high, count)
+        if stated > MOST_BINS:
+            raise ValueError
+        return Slice(low, high, low, high, stated)
+
+
+def _fields(line: str) -> list[str]:
+    if ";" in line or "\t" in line:  # A spreadsheet has saved it.
+        line = re.sub(r"[;\t]", ",", line.replace(",", "."))
+    return (line.replace('"', "") if '"' in line else line).split(",")
+
+
+def _without_padding(values: list[str]) -> list[str]:
+    while values and not values[-1].strip():
+        values.pop()
+    return values
 
 
 def _is_cut(values: list[str]) -> bool:
-    """A file that stops within a number would turn −70.25 into a loud −7."""
-    decimals = [len(value.strip().partition(".")[2]) for value in values[-2:]]
-    return decimals[-1] == 0 and (len(values) == 1 or decimals[0] > 0)
+    """A file that stops within a number would turn −70.25 into a loud −7, or 1e-12 into 1."""
+    last, before = values[-1].strip(), values[-2].strip() if len(values) > 1 else "0.0"
+    if "e" in before:
+        return len(last.partition("e")[2]) < len(before.partition("e")[2])
+    return "." in before and not last.partition(".")[2]
 
 
 def _level(text: str) -> float:
@@ -97,18 +133,3 @@ def _level(text: str) -> float:
         return float(text)
     except ValueError:  # Such as Windows' -1.#J
         return math.nan
-
-
-def _hold(levels: "array[float]", before: "array[float] | None") -> None:
-    usable = before is not None and len(before) == len(levels)
-    for index, level in enumerate(levels):
-        if not math.isfinite(level):
-            levels[index] = before[index] if before and usable else math.nan
-
-
-def _assemble(time: float, latest: dict[int, tuple[int, "array[float]"]]) -> Sweep:
-    levels, slices = array("f"), []
-    for low, (high, own) in sorted(latest.items()):
-        levels += own
-        slices.append((low, high, len(own)))
-    return Sweep(time, tuple(slices), levels)

@@ -1,13 +1,15 @@
-"""Numbers, frequencies and times as they stand in cells."""
+"""Numbers and frequencies as they stand in cells."""
 
+import math
 import re
 import unicodedata
-from collections.abc import Iterable
-from datetime import UTC, datetime
+from collections.abc import Mapping
+from contextlib import suppress
+from itertools import product
 
-from twin.errors import InputError, quote
+from twin.errors import quote
 from twin.importers.findings import Findings
-from twin.importers.tables.table import Table, Typed
+from twin.importers.tables.table import Row, Table, Typed, cell_at
 from twin.model.band import Span
 from twin.model.units import FREQUENCY_UNITS, parse_frequency
 
@@ -37,23 +39,28 @@ class NoUnit(Exception):
     """A bare number, in a column whose unit nothing states."""
 
 
+class TooHigh(Exception):
+    """A frequency above the limit."""
+
+
 def is_blank(cell: str) -> bool:
     return cell.casefold() in _PLACEHOLDERS
 
 
-def decimal_mark(table: Table, cells: Iterable[tuple[int, str]], findings: Findings) -> str:
+def decimal_mark(table: Table, rows: list[Row], columns: list[int], findings: Findings) -> str:
     """Decided by the numbers that can be read only one way. Those that stay open are refused."""
-    proof: dict[str, tuple[int, str]] = {}
-    open_cases: dict[str, tuple[int, str]] = {}
-    for line, cell in cells:
-        for number in () if isinstance(cell, Typed) else _DIGITS.findall(cell):
+    proof: dict[str, tuple[Row, int, str]] = {}
+    open_cases: dict[str, tuple[Row, int, str]] = {}
+    for row, column in product(rows, columns):
+        cell = cell_at(row, column)
+        for number in () if isinstance(cell, Typed) or is_clock(cell) else _DIGITS.findall(cell):
             marks = re.sub(r"\d", "", number)
             if len(marks) > 1:  # The last of two kinds is decimal; one kind, repeated, is not.
                 mark = marks[-1] if len(set(marks)) > 1 else ".,".replace(marks[0], "")
-                proof.setdefault(mark, (line, number))
+                proof.setdefault(mark, (row, column, number))
             elif marks:
                 grouped = re.fullmatch(r"[1-9]\d{0,2}.\d{3}", number)
-                (open_cases if grouped else proof).setdefault(marks, (line, number))
+                (open_cases if grouped else proof).setdefault(marks, (row, column, number))
     if len(proof) == 1:
         (mark,) = proof
     elif not proof and "," not in open_cases:
@@ -61,10 +68,12 @@ def decimal_mark(table: Table, cells: Iterable[tuple[int, str]], findings: Findi
     elif not proof and table.delimiter == ";" and "." not in open_cases:
         mark = ","  # Semicolons are how spreadsheets make room for decimal commas.
     else:
-        line, number = proof.get(",") or open_cases[","]
-        raise InputError(
-            f"{table.file}:{line}: the comma in {quote(number)} may be a decimal mark or a "
-            "thousands separator. Settle it with --decimal comma or --decimal point."
+        row, column, number = proof.get(",") or open_cases[","]
+        raise table.error_at(
+            row,
+            column,
+            f"the comma in {quote(number)} may be a decimal mark or a thousands separator. "
+            "Settle it with --decimal comma or --decimal point.",
         )
     if mark == ",":
         findings.assume("A comma is the decimal mark, and a point separates thousands (--decimal).")
@@ -100,24 +109,31 @@ def frequency(part: str, unit: int | None) -> Span | None:
         if unit is None:
             raise NoUnit
         units = [unit]
-    return parse_frequency(first, units[0]), parse_frequency(second or first, units[-1])
+    try:
+        return parse_frequency(first, units[0]), parse_frequency(second or first, units[-1])
+    except ValueError:
+        raise TooHigh from None
 
 
 def is_clock(cell: str) -> bool:
-    return re.search(r"\d:\d|^\d\d\.\d\d\.\d{4}$", cell) is not None
+    """A date or a time of day, whose points and commas say nothing about the decimal mark."""
+    return (
+        re.search(r"\d:\d|(?<![\d.])\d\d?\.\d\d?\.(\d{4}|\d\d)\b|^\d{4}\.\d\d\.", cell) is not None
+    )
 
 
-def clock_time(cell: str) -> float | None:
-    """Seconds on some clock for a date, a Unix time or a time of day. None for other text."""
-    if match := re.fullmatch(r"(\d+):(\d\d)(?::(\d\d(?:[.,]\d+)?))?", cell):
-        return (
-            int(match[1]) * 3600 + int(match[2]) * 60 + float((match[3] or "0").replace(",", "."))
-        )
-    if re.fullmatch(r"\d{10}(\.\d+)?", cell):
-        return float(cell)
-    # Of the forms with the year last, only the one with points says which part is the day.
-    cell = re.sub(r"^(\d\d)\.(\d\d)\.(\d{4})", r"\3-\2-\1", cell)
-    if not re.match(r"\d{4}[-/]\d\d[-/]\d\d", cell):
-        return None
-    moment = datetime.fromisoformat(re.sub(r" (?=\d:)", " 0", cell.replace("/", "-")))
-    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+def to_float(cell: str, mark: str) -> float:
+    """NaN for anything but a plain number."""
+    if mark == ".":
+        with suppress(ValueError):  # The quick way, since pulses come in millions.
+            return float(cell)
+    try:
+        return float(plain_numbers(cell.replace("−", "-"), mark) if type(cell) is str else cell)
+    except ValueError:
+        return math.nan
+
+
+def with_unit(cell: str, mark: str, known: Mapping[str, float]) -> float:
+    """A number times the unit that follows it, or NaN."""
+    match = re.fullmatch(rf"({_NUMBER}) ?(\D+)", plain_numbers(cell, mark).casefold())
+    return float(match[1]) * known.get(match[2], math.nan) if match else math.nan

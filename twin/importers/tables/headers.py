@@ -2,8 +2,12 @@
 
 import re
 from collections.abc import Mapping
+from enum import IntEnum
+from functools import lru_cache
+from typing import NamedTuple, TypeVar
 
-from twin.model.units import FREQUENCY_UNITS, TIME_UNITS
+from twin.model import units
+from twin.model.units import FREQUENCY_UNITS
 
 FLAGS = {
     "frequency": "--column",
@@ -15,60 +19,146 @@ FLAGS = {
     "goal": "--goal-column",
     "appear": "--appear-column",
     "vanish": "--vanish-column",
-    "unit": "--unit",
+    "level": "--level-column",
+    "pulse width": "--pulse-width-column",
 }
 FREQUENCY_ROLES = ("frequency", "low", "high")
+TIME_UNITS: dict[str, float] = {**units.TIME_UNITS, "ns": 0.001, "nsec": 0.001, "usec": 1}
+TIME_UNITS |= {"μsec": 1, "msec": 1000, "microseconds": 1, "milliseconds": 1000}
+UNIT_WORDS = {"unit", "units", "uom"}
+CLOCK_WORDS = {"utc", "gmt", "z", "zulu", "local", "hhmm", "hhmmss"}
 
-_FREQUENCY = {"frequency", "frequencies", "freq", "frq", "f", "rf", "frequenz", "fréquence"}
-_CENTRE = {"center", "centre", "central", "carrier", "cf", "fc"}
-_LINKS = {"uplink", "downlink", "beacon"}
-_LOW = {"low", "lower", "lo", "min", "minimum", "fmin", "flow"}
-_HIGH = {"high", "higher", "upper", "hi", "max", "maximum", "fmax", "fhigh"}
-_START, _STOP = {"start", "from", "begin", "fstart"}, {"stop", "end", "to", "until", "fstop"}
-_EDGE = _FREQUENCY | {"edge", "band", "limit"}
-_TIME = {"time", "t", "at", "utc", "date", "s", "seen"}
-_FILLER = {"in", "of"}
+
+def _words(text: str) -> set[str]:
+    return set(text.split())
+
+
+_FREQUENCY = _words("frequency frequencies freq frq f rf frequenz fréquence frecuencia qrg")
+_CENTRE = _words("center centre central carrier cf fc")
+_LINKS = _words("uplink downlink beacon output input tx rx transmit receive")
+_LOW = _words("low lower lo min minimum fmin flow")
+_HIGH = _words("high higher upper hi max maximum fmax fhigh")
+_START, _STOP = _words("start from begin fstart"), _words("stop end to until fstop")
+_EDGE = _FREQUENCY | _words("edge band limit")
+# Measured in hertz, or named like a frequency, and yet not where something transmits.
+_NO_CARRIER = _words(
+    "ctcss tone tones rtone ctone subtone pl dcs squelch audio prf pri prr repetition rate baud "
+    "offset shift step tstep spacing raster separation deviation drift doppler tolerance error "
+    "stability resolution rbw vbw sample sampling rotation if modulation violation"
+)
+_BANDWIDTH = _words("bandwidth bw bandbreite obw")
+_OTHER_WIDTHS = _words("beam pulse resolution video if receiver max maximum")
+_LEVEL = _words("level amplitude ampl magnitude power trace rssi psd db dbm dbfs dbuv dbμv dbmv")
+_POWER = _LEVEL | _words("eirp erp gain dbw dbi w kw watts")
+_TIME = _words("time timestamp datetime date t at seen heard air") | CLOCK_WORDS
+_FILLER = _words("in of")
+
+_HUMP = re.compile(r"(?<=[a-z])(?=[kMG]Hz|dB|(?<!k)Hz|(?<!d)(?!Hz)[A-Z][a-z]|(?<=\w\wd)[A-Z][a-z])")
+
+_Unit = TypeVar("_Unit")
+
+
+class Fit(IntEnum):
+    VAGUE = 0  # Such as `Min` or `Output`, which many quantities have.
+    LOOSE = 1  # The header says more than the role.
+    EXACT = 2
+
+
+class Guess(NamedTuple):
+    role: str
+    fit: Fit
 
 
 def words(header: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z]|[MG]Hz|kHz)", " ", header)
+    """Splits camelCase too, but not within kHz or dBm."""
+    spaced = _HUMP.sub(" ", re.sub(r":\d+$", "", header))  # Some lists add a column's width.
     return re.findall(r"[^\W_]+|%", spaced.casefold())
 
 
-def unit_of(header: str, units: Mapping[str, int]) -> int | None:
-    return next((units[word] for word in reversed(words(header)) if word in units), None)
+def unit_of(header: str, known: Mapping[str, _Unit]) -> _Unit | None:
+    return next((known[word] for word in reversed(words(header)) if word in known), None)
 
 
-def role_of(header: str) -> tuple[str, bool] | None:
-    """The role that a header suggests, and whether it says just that and nothing more."""
-    has_hertz = unit_of(header, FREQUENCY_UNITS) is not None
-    said = set(words(header)) - set(FREQUENCY_UNITS) - _FILLER
-    spectral = has_hertz or bool(said & _EDGE)
-    if said - _FREQUENCY in ({"unit"}, {"units"}):
-        return "unit", True
-    if {"band", "width"} <= said or said & {"bandwidth", "bw", "bandbreite", "width"}:
-        return "bandwidth", said <= {"bandwidth", "bw", "bandbreite", "band", "width"}
+@lru_cache(maxsize=4096)
+def role_of(header: str) -> Guess | None:
+    """Beside the roles of FLAGS there are `unit`, `time`, `duration` and `arrival`."""
+    said = set(words(header)) - _FILLER
+    has_hertz, said = bool(said & FREQUENCY_UNITS.keys()), said - FREQUENCY_UNITS.keys()
+    if said & UNIT_WORDS:
+        return Guess("unit", Fit.EXACT)
+    return (
+        _width(said, has_hertz)
+        or _level(said)
+        or _place_in_spectrum(said, has_hertz)
+        or _time(said)
+        or _label(said)
+    )
+
+
+def _exact_if(role: str, exact: bool) -> Guess:
+    return Guess(role, Fit.EXACT if exact else Fit.LOOSE)
+
+
+def _width(said: set[str], has_hertz: bool) -> Guess | None:
+    timed = bool(said & TIME_UNITS.keys() - {"min"})
+    if said & {"pw", "pulsewidth"} or ("pulse" in said and said & {"width", "length", "duration"}):
+        return Guess("pulse width", Fit.EXACT)
+    if "width" in said and timed:
+        return Guess("pulse width", Fit.LOOSE)
+    spectral = has_hertz or said == {"width"} or said & {"band", "channel", "signal", "emission"}
+    if said & _BANDWIDTH or (said & {"width", "span"} and spectral):
+        if said & _OTHER_WIDTHS:
+            return Guess("other", Fit.VAGUE)
+        return _exact_if("bandwidth", said <= _BANDWIDTH | {"band", "width"})
+    return None
+
+
+def _level(said: set[str]) -> Guess | None:
+    if not said & _POWER or (said & (_FREQUENCY - {"f", "rf"}) and "power" not in said):
+        return None
+    rated = said & (_POWER - _LEVEL | _LINKS | {"limit"})  # What it may send, not what was heard.
+    return Guess("other" if rated else "level", Fit.LOOSE)
+
+
+def _place_in_spectrum(said: set[str], has_hertz: bool) -> Guess | None:
+    named = has_hertz or bool(said & _FREQUENCY)
+    if said & _NO_CARRIER and not said & {"goal"}:
+        return Guess("other", Fit.VAGUE)
     for role, own, shared in (("low", _LOW, _START), ("high", _HIGH, _STOP)):
-        if (said & (own | shared) and spectral) or (said and said <= own):
-            return role, said <= own | shared | _EDGE
-    if has_hertz or said & (_FREQUENCY - {"f"} | _CENTRE | _LINKS) or said in ({"f"}, {"band"}):
-        if said == {"band"} and not has_hertz:
-            return None  # Usually a letter, such as X or Ku.
-        return "frequency", said <= _FREQUENCY | _CENTRE
-    timed = said - _TIME - set(TIME_UNITS)
+        if said & (own | shared) and (named or said & (_LINKS | {"edge", "band"})):
+            return _exact_if(role, said <= own | shared | _EDGE)
+        if said & own and said <= own | {"limit"}:
+            return Guess(role, Fit.EXACT if said & {"fmin", "fmax"} else Fit.VAGUE)
+    if has_hertz or said & (_FREQUENCY - {"f"} | _CENTRE) or said == {"f"}:
+        return _exact_if("frequency", said <= _FREQUENCY | _CENTRE)
+    return Guess("frequency", Fit.VAGUE) if said and said <= _LINKS else None
+
+
+def _time(said: set[str]) -> Guess | None:
+    rest = said - _TIME - TIME_UNITS.keys()
     for role, known in (
-        ("appear", _START | {"appear", "appears", "first"}),
-        ("vanish", _STOP | {"vanish", "vanishes", "last"}),
+        ("arrival", {"toa", "arrival", "pulse"}),
+        ("appear", _START | {"appear", "appears", "first", "on"}),
+        ("vanish", _STOP | {"vanish", "vanishes", "last", "off"}),
+        ("duration", {"duration"}),
     ):
-        if timed and timed <= known:
-            return role, True
+        if rest and rest <= known and said not in ({"pulse"}, {"on"}, {"off"}):
+            return Guess(role, Fit.EXACT)
+    if said & (_TIME | {"hours", "schedule"}) and rest <= {"schedule"}:
+        return Guess("time", Fit.EXACT)
+    return None
+
+
+def _label(said: set[str]) -> Guess | None:
     for role, exact, loose in (
         ("track", {"track", "target", "platform"}, {"id", "name"}),
         ("goal", {"goal"}, {"rate", "observation", "%", "percent", "pct"}),
         ("name", {"name"}, {"emitter", "station", "signal"}),
     ):
         if said & exact and said <= exact | loose:
-            return role, True
+            return Guess(role, Fit.EXACT)
     if said and said <= {"id", "label", "emitter", "ident", "station", "signal"}:
-        return "name", False
+        return Guess("name", Fit.LOOSE)
+    if said and said <= {"description", "callsign", "call", "sign", "licence", "license", "radar"}:
+        return Guess("name", Fit.VAGUE)
     return None

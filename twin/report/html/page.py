@@ -29,11 +29,11 @@ def write_report(folder: Path) -> Path:
             f"{folder}: is not a folder with {SUMMARY} or {COMPARISON}. "
             "Name one that `twin run --out` or `twin compare --out` wrote."
         )
-    write_whole(folder / REPORT, _render(content))
+    write_whole(folder / REPORT, render(content))
     return folder / REPORT
 
 
-def _render(content: Content) -> str:
+def render(content: Content) -> str:
     from plotly.offline import get_plotlyjs
 
     assets = files("twin.report.html") / "assets"

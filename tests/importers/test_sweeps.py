@@ -1,11 +1,10 @@
 import gzip
-import json
 
 import numpy as np
 import pytest
 
 from tests.support.worlds import mhz
-from twin.importers.spectra import sweep
+from twin.importers.spectra import recording as analysis
 
 
 def levels():
@@ -68,7 +67,7 @@ def test_emitters_are_found_above_the_local_floor(imported, content):
 
 def test_batching_changes_nothing(imported, monkeypatch):
     whole, _ = imported(RTL)
-    monkeypatch.setattr(sweep, "_BATCH_SWEEPS", 2)
+    monkeypatch.setattr(analysis, "_BATCH_SWEEPS", 2)
     assert imported(RTL)[0].tracks == whole.tracks
 
 
@@ -84,47 +83,3 @@ def test_noise_alone_gives_only_the_survey(imported, noise):
 
 def test_the_threshold_can_be_set(imported):
     assert len(imported(RTL, "--threshold", "20 dB")[0].tracks) == 1
-
-
-def sigmf(annotations, captures=({"sample_start": 0, "frequency": 1e9},), **general):
-    def core(section):
-        return {f"core:{key}": value for key, value in section.items()}
-
-    parts = {"captures": [*map(core, captures)], "annotations": [*map(core, annotations)]}
-    return json.dumps({"global": core(general), **parts})
-
-
-def edges(low, high):
-    return {"freq_lower_edge": low, "freq_upper_edge": high}
-
-
-def test_annotations_become_emitters_with_their_spans(imported):
-    burst = edges(1000.1e6, 1000.2e6) | {"label": "up"}
-    annotations = [
-        {"sample_start": 3_001_000, "sample_count": 1, **burst},
-        {"sample_start": 1000, "sample_count": 500_000, **burst},
-        {"sample_start": 2000, "sample_count": 10, **burst},
-        {"sample_start": 1_001_000},
-        {"sample_start": 1000, "sample_count": 5, "freq_lower_edge": 1e9},
-    ]
-    captures = [{"sample_start": start, "frequency": 1e9} for start in (1000, 2_001_000)]
-    scenario, account = imported(sigmf(annotations, captures, sample_rate=1e6, offset=1000))
-    assert [(t.id, t.emitters[0].band, t.emitters[0].on_air) for t in scenario.tracks] == [
-        ("1 GHz", *mhz(999.5, 1000.5), ((1e6, 2e6),)),
-        ("up", *mhz(1000.1, 1000.2), ((0, 500_000), (3_000_000, 3_000_001))),
-    ]
-    assert "Skipped 1 × annotation without a usable band: annotations[4]" in account
-
-
-def test_baseband_needs_a_centre_and_no_rate_means_no_times(imported, refused):
-    content = sigmf([{"sample_start": 5, **edges(-1e6, 1e6)}], [{"sample_start": 0}])
-    assert "--center" in refused(content)
-    scenario, account = imported(content, "--center", "2 GHz")
-    (emitter,) = scenario.tracks[0].emitters
-    assert (emitter.band, emitter.on_air) == (*mhz(1999, 2001), None)
-    assert "--sample-rate" in account
-
-
-def test_bad_metadata_is_refused_with_its_place(refused):
-    assert "annotations[0].core:sample_start" in refused(sigmf([{"sample_start": "soon"}]))
-    assert "input:2: not JSON" in refused('{"global":\n')

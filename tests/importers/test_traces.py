@@ -1,0 +1,123 @@
+"""Spectra that come as a frequency and a level on each line."""
+
+import numpy as np
+import pytest
+
+from tests.support.files import bands, centres_and_widths, on_air
+from tests.support.worlds import mhz
+
+HERTZ = 433e6 + 20e3 * np.arange(101)
+NOISE = np.random.default_rng(1).normal(-100, 0.6, 101)
+LEVELS = NOISE + 40 * (abs(HERTZ - 433.92e6) < 30e3)
+
+
+def points(form, levels=LEVELS, hertz=HERTZ):
+    return "".join(
+        form.format(hz=f, mhz=f / 1e6, db=level, up=level + 107, watts=10 ** (level / 10), n=n)
+        + "\n"
+        for n, (f, level) in enumerate(zip(hertz, levels, strict=True))
+    )
+
+
+PLAIN = points("{hz:.0f},{db:.1f}")
+
+
+@pytest.mark.parametrize(
+    ("content", "flags"),
+    [
+        ("Frequency (Hz),Amplitude (dBm)\n" + PLAIN, ""),
+        ("Frequency (Hz),Trace1\n" + PLAIN, ""),
+        ("Freq,Level\nMHz,dBµV\n" + points("{mhz:.2f},{up:.1f}"), ""),
+        ("n,f_mhz,Max hold (dBm),Average (dBm)\n" + points("{n},{mhz:.2f},{db:.1f},{db:.0f}"), ""),
+        ("freq_hz,power\n" + points("{hz:.0f},{watts:.4e}"), ""),
+        ("Frequency (Hz),dBm\n" + points("{hz:.0f},{db:.1f}", LEVELS[::-1], HERTZ[::-1]), ""),
+        (PLAIN, "--unit Hz"),
+        (points("{hz:.6e} {db:.2f}"), "--unit Hz"),
+        ("# Frequency [MHz]  Level [dBm]\n" + points("{mhz:.2f}   {db:.2f}"), ""),
+        (
+            "Type;FSV;\nCenter Freq;434000000;Hz\nSpan;2000000;Hz\nx-Unit;Hz;\n"
+            "y-Unit;dBm;\nValues;101;\n" + points("{hz:.0f};{db:.1f};").replace(".", ","),
+            "",
+        ),
+        (
+            "Trace\n"
+            + "Option,On\n" * 70
+            + "Start Frequency,433000000,Hz\nRBW,10,kHz\nDATA\n"
+            + PLAIN,
+            "",
+        ),
+        ("! FILETYPE CSV\n! DATA Freq,SA Max Hold\n! FREQ UNIT Hz\nBEGIN\n" + PLAIN + "END\n", ""),
+        ("f_hz,level\n" + PLAIN.replace(f"{LEVELS[46]:.1f}\n", "nan\n", 1), ""),
+    ],
+    ids=range(13),
+)
+def test_a_trace_is_a_spectrum_and_not_a_list(imported, content, flags):
+    scenario, account = imported(content, *flags.split())
+    assert centres_and_widths(scenario) == [(433.92, 0.06)]
+    assert [survey.band for survey in scenario.surveys] == [*mhz(432.99, 435.01)]
+    assert "trace" in account
+
+
+def test_a_trace_s_unit_is_not_guessed(refused):
+    assert "input:1: 1: '433000000' could be Hz" in refused(PLAIN)
+
+
+def test_a_signal_may_fill_most_of_the_span(imported):
+    levels = NOISE + 30 * (abs(HERTZ - 434e6) < 650e3)
+    scenario, _ = imported("f_hz,dBm\n" + points("{hz:.0f},{db:.1f}", levels))
+    assert centres_and_widths(scenario) == [(434, 1.3)]
+
+
+def test_a_logarithmic_axis_is_a_trace_too(imported):
+    scenario, _ = imported(
+        "f_hz,dBm\n" + points("{hz:.0f},{db:.1f}", hertz=np.geomspace(1e7, 1e9, 101))
+    )
+    ((low, high),) = bands(scenario)
+    assert low < 1e7 * 100**0.45 < 1e7 * 100**0.47 < high
+    assert len(scenario.surveys) == 1
+
+
+def test_traces_with_times_are_sweeps(imported):
+    content = "time,f_hz,dBm\n" + "".join(
+        points(f"2026-03-01 10:00:0{second},{{hz:.0f}},{{db:.1f}}", levels)
+        for second, levels in ((0, NOISE), (2, LEVELS), (4, NOISE))
+    )
+    assert on_air(imported(content)[0]) == [[(2, 4)]]
+
+
+@pytest.mark.parametrize(
+    ("content", "flags"),
+    [
+        ("name,f_hz,power_dbm\n" + points("site {n},{hz:.0f},{db:.1f}"), ""),
+        ("Channel,f_hz,power_dbm\n" + points("{n},{hz:.0f},{up:.1f}"), ""),
+        ("f_hz,power_dbm\n" + points("{hz:.0f},27"), ""),
+        ("f_hz,EIRP (dBW)\n" + points("{hz:.0f},{up:.1f}"), ""),
+        ("f_hz,dBm\n" + points("{hz:.0f},{db:.1f}", hertz=HERTZ + 1e4 * NOISE + 1e6), ""),
+        ("f_hz,dBm\n" + PLAIN, "--kind list"),
+        ("id,f_hz,lon\n5,1e8,\n" + points("1{n:03},1{n}e6,{db:.1f}").partition("\n")[2], ""),
+        (
+            "id,link,lon\n5,1e8,\n" + points("1{n:03},1{n}e6,{db:.1f}").partition("\n")[2],
+            "--column link --unit Hz",
+        ),
+    ],
+    ids=range(8),
+)
+def test_a_list_with_powers_stays_a_list(imported, content, flags):
+    assert len(imported(content, *flags.split())[0].tracks) == 101
+
+
+def fftw(*sweeps):
+    """Each sweep has two hops, of which the first is a second earlier."""
+    return "".join(
+        f"# rtl-power-fftw output\n# Acquisition start: 2026-03-01 10:00:0{2 * number + hop} UTC\n"
+        "#\n# frequency [Hz] power spectral density [dB/Hz]\n"
+        + points("{hz:.8e} {db:.2f}", levels[part], HERTZ[part])
+        + "\n" * (1 + hop)
+        for number, levels in enumerate(sweeps)
+        for hop, part in enumerate((slice(46), slice(46, None)))
+    )
+
+
+def test_rtl_power_fftw_is_a_spectrum(imported):
+    scenario, _ = imported("Found Rafael Micro R820T tuner\n" + fftw(NOISE, LEVELS, LEVELS, NOISE))
+    assert (centres_and_widths(scenario), on_air(scenario)) == ([(433.92, 0.06)], [[(2, 6)]])

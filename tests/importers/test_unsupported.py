@@ -1,0 +1,44 @@
+import bz2
+import io
+import zipfile
+
+import pytest
+
+from tests.support.worlds import SMALL
+
+
+def zipped(*names):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name in names:
+            archive.writestr(name, "x")
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("content", "what", "remedy"),
+    [
+        (b"%PDF-1.7\n1 0 obj", "a PDF document", "save that as CSV"),
+        (b"\x89PNG\r\n\x1a\n", "a picture", "as CSV"),
+        (b"RIFF\0\0\0\0WAVEfmt ", "I/Q recording", "not analysed"),
+        (b"SQLite format 3\0", "an SQLite database", "as CSV"),
+        (b"\xd0\xcf\x11\xe0", "an old or encrypted Excel file", "Save it as xlsx"),
+        (bz2.compress(b"f_mhz\n1\n"), "a compressed file", "Unpack it"),
+        (zipped("mimetype", "content.xml"), "an OpenDocument file", "Save it as xlsx"),
+        (zipped("list.csv"), "an archive with no .sigmf-meta", "Unpack it"),
+        (bytes(range(256)) * 9, "binary data", "not analysed"),
+        ("<!DOCTYPE html>\n<html><body>f_mhz</body></html>", "a web page", "as CSV"),
+        ('<?xml version="1.0"?>\n<gpx version="1.1"></gpx>', "a GPX track", "no frequencies"),
+        ("time,LAT,LON,MMSI\n1,40.5,-74.1,367\n", "a log of positions", "--column"),
+        (SMALL, "a scenario already", "twin run"),
+    ],
+    ids=lambda value: value if isinstance(value, str) and len(value) < 30 else "",
+)
+def test_an_unsupported_file_is_named_for_what_it_is(refused, content, what, remedy):
+    message = refused(content)
+    assert what in message
+    assert remedy in message
+
+
+def test_samples_point_to_their_metadata(cli, write):
+    assert "Import x.sigmf-meta" in cli("import", write(b"\1\2", "x.sigmf-data")).err

@@ -1,0 +1,1 @@
+"""Pulse tables: a row for each pulse that a receiver heard."""
