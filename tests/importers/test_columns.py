@@ -127,3 +127,11 @@ def test_a_radio_s_memory_list_is_known_by_its_columns(imported):
     scenario, account = imported(content)
     assert centres_and_widths(scenario) == [(145.6, 0.025)]
     assert "As in CHIRP" in account
+
+
+@pytest.mark.parametrize(
+    ("content", "doubt"),
+    [("f_khz;name\n6.070;a\n", "below radio"), ("f_mhz,goal %\n5,0.2\n", "none is above 1%")],
+)
+def test_what_is_odd_but_has_no_other_reading_is_a_warning(imported, content, doubt):
+    assert doubt in imported(content)[1].partition("Warning: ")[2]

@@ -87,8 +87,9 @@ THREE = rows([0, 5, 10])
         + rows([0], day="03/02/2026").replace(" 10:", " 00:"),
         THREE.partition("\n")[2],
         THREE.replace(THREE.splitlines(keepends=True)[2], "lost\n"),
+        rows([0]) + "\0" * 300 + rows([5, 10]),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_what_is_around_the_levels_does_not_matter(imported, content):
     scenario, _ = imported(content)

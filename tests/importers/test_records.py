@@ -113,12 +113,13 @@ def test_two_lists_in_one_file_are_a_question(imported, refused):
         ('[{"f_mhz": 5}, {"f_mhz": 6, "goal": 7}]', "input: record 2: goal: '7' is outside"),
         ('[{"frequency": 5}]', "record 1: frequency: '5' could be Hz"),
         ('[{"a": 5, "b": "x"}]', "among the columns 'a', 'b'"),
+        ('// mine\n[{"f_mhz": 5}]', "input:1: not JSON"),
         ("[1, 2]", "holds no records"),
         ("[" * 100_000, "nested too deeply"),
         ("<a>\n<b></a>", "input:2: not XML (mismatched tag)"),
         ('<!DOCTYPE a [<!ENTITY x "y">]><a>&x;</a>', "declares XML entities"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_bad_records_are_refused_with_their_place(refused, content, expected):
     assert expected in refused(content)

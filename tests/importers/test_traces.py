@@ -48,8 +48,13 @@ PLAIN = points("{hz:.0f},{db:.1f}")
         ),
         ("! FILETYPE CSV\n! DATA Freq,SA Max Hold\n! FREQ UNIT Hz\nBEGIN\n" + PLAIN + "END\n", ""),
         ("f_hz,level\n" + PLAIN.replace(f"{LEVELS[46]:.1f}\n", "nan\n", 1), ""),
+        ("f_hz,dBm\n" + PLAIN.replace("-", "−").replace("4", "４"), ""),
+        ("f_hz,dBm\n" + PLAIN.replace(f"{LEVELS[0]:.1f}", "", 1), ""),
+        ("f,level\n" + points("{mhz:.2f} MHz,{db:.1f} dBm"), ""),
+        ("f_hz,dBm\n" + points('"{hz:,.0f}",{db:.1f}'), ""),
+        ("f_hz;dBm\n" + points("{hz:,.0f};{db:.1f}").translate(str.maketrans(".,", ",.")), ""),
     ],
-    ids=range(13),
+    ids=range(18),
 )
 def test_a_trace_is_a_spectrum_and_not_a_list(imported, content, flags):
     scenario, account = imported(content, *flags.split())
@@ -60,6 +65,12 @@ def test_a_trace_is_a_spectrum_and_not_a_list(imported, content, flags):
 
 def test_a_trace_s_unit_is_not_guessed(refused):
     assert "input:1: 1: '433000000' could be Hz" in refused(PLAIN)
+
+
+def test_levels_that_cannot_be_read_do_not_make_it_a_list(refused):
+    assert "input:2: dBm: '(7.2)' is no level" in refused(
+        "f_hz,dBm\n" + points("{hz:.0f},({up:.1f})")
+    )
 
 
 def test_a_signal_may_fill_most_of_the_span(imported):

@@ -22,7 +22,8 @@ from twin.scenario.text import mended, open_text, read_text, refuse_pipe
 _HEAD_CHARACTERS = 256 * 2**10
 _MOST_CHARACTERS = 128 * 2**20
 _SIGMF = re.compile(r'"core:(datatype|version|sample_\w+)"\s*:|\A\{\s*"global"\s*:')
-_JSON = re.compile(r'\{\s*["}]|\[\s*[\[\]{"\d]')
+# With a comment or a fence before it, it is broken JSON, and still no table.
+_JSON = re.compile(r'((//|/\*|#|```).*\n\s*){0,9}(\{\s*["}]|\[\s*([\[\]{"]|[\d., ]+\]))')
 
 
 def read(path: Path, hints: Hints) -> Findings:

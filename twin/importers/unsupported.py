@@ -67,6 +67,7 @@ _TEXTS = (
         "It describes a circuit, and no emitters. Import an analyser's trace.",
     ),
 )
+_CONTROL = re.compile("[\x01-\x08\x0e-\x19\x1c-\x1f\x7f]")
 _SAMPLE_SUFFIXES = {".iq", ".cf32", ".cs16", ".cs8", ".cu8", ".cfile", ".raw", ".complex"}
 
 
@@ -88,7 +89,8 @@ def refuse_zip(path: Path, archive: zipfile.ZipFile) -> None:
 
 
 def refuse_by_text(path: Path, head: str) -> None:
-    if "\0" in head:
+    # A few NULs are left in text by fixed-width exports, and by a recorder that lost power.
+    if 2 * head.count("\0") > len(head) or 50 * len(_CONTROL.findall(head)) > len(head):
         raise InputError(
             f"{path}:1: holds binary data, perhaps samples. {_SAMPLES} Or give {FORMATS}."
         )

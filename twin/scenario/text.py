@@ -87,7 +87,7 @@ def read_lines(path: Path, encoding: str | None = None) -> Iterator[str]:
                 if not warned:
                     _warn_of_legacy(path, number)
                 warned, line = True, mended(line)
-            yield line.strip("\ufeff\x1a")
+            yield line.strip("\ufeff\x1a\0")
 
 
 def mended(text: str) -> str:

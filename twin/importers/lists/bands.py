@@ -162,6 +162,10 @@ class BandReader:
             if others:
                 remedy = f"It may be in {self._table.names(others)}. {remedy}"
             elif self._hints.unit or not self._dialect:
+                about = format_frequency(typical)
+                self._findings.warn(
+                    f"at about {about}, the emitters are below radio. Check the unit."
+                )
                 return
             raise self._table.error_at(
                 row,

@@ -43,6 +43,8 @@ def read(table: Table, hints: Hints) -> Findings:
                 findings.assume("A track whose rows give several goals has the highest of them.")
             track.goal = max(goal, track.goal or 0)
     findings.tracks = list(tracks.values())
+    if _in_percent(columns) and 0 < max((t.goal or 0 for t in findings.tracks), default=0) <= 0.01:
+        findings.warn("the goals are percentages, as their header says, and none is above 1%.")
     ends = [emitter.vanish or 0 for track in findings.tracks for emitter in track.emitters]
     findings.duration = max(ends, default=None) if all(ends) else None
     summary = f"an emitter list {table.form}, with {len(table.rows):,} rows."
@@ -64,11 +66,15 @@ def _cell(columns: Columns, row: Row, role: str) -> str:
     return "" if (index := columns[role]) is None else cell_at(row, index)
 
 
+def _in_percent(columns: Columns) -> bool:
+    titles = (columns.table.titles[index] for index in columns.roles.get("goal", ()))
+    return any({"%", "percent", "pct"} & set(headers.words(title)) for title in titles)
+
+
 def _goal(columns: Columns, row: Row, mark: str) -> float | None:
     if (index := columns["goal"]) is None or cells.is_blank(cell := cell_at(row, index)):
         return None
-    in_percent = {"%", "percent", "pct"} & set(headers.words(columns.table.titles[index]))
-    sign = "%" if in_percent and "%" not in cell else ""
+    sign = "%" if _in_percent(columns) and cell[-1].isdigit() else ""
     try:
         return units.parse_share(cells.plain_numbers(cell, mark) + sign)
     except ValueError as error:

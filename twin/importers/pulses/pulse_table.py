@@ -49,7 +49,7 @@ def read(table: Table, rows: Iterable[Row], hints: Hints) -> Findings:
     reader, trains = _PulseReader(columns, hints, findings), Trains()
     pulses, count = reader.pulses(filtered(table, rows, hints, findings)), 0
     while chunk := list(islice(pulses, _CHUNK)):
-        source, *others = np.array(chunk).T
+        source, *others = np.array(chunk, float).T
         trains.add(Pulses(source.astype(np.int64), *others))
         count += len(chunk)
     findings.found[:0] = [

@@ -16,7 +16,7 @@ from twin.importers.hints import Hints
 from twin.importers.spectra import recording
 from twin.importers.spectra.stamps import Stamps
 from twin.importers.spectra.sweeps import Slice, Sweep
-from twin.importers.spectra.trace_table import Trace
+from twin.importers.spectra.trace_table import Trace, value
 from twin.importers.tables import cells, headers
 from twin.importers.tables.table import Row, cell_at, is_number
 from twin.model.band import MAX_FREQUENCY
@@ -46,11 +46,13 @@ def _sweeps(trace: Trace, hints: Hints, findings: Findings) -> Iterator[Sweep]:
     table, unit = trace.table, _unit(trace, hints)
     rows, points = [], []
     for row in table.rows:
-        hertz = cells.to_float(cell_at(row, trace.frequency), trace.mark) * unit
+        cell = cell_at(row, trace.frequency)
+        if math.isnan(hertz := cells.to_float(cell, trace.mark) * unit):
+            hertz = cells.with_unit(cell, trace.mark, FREQUENCY_UNITS)
         if not 0 <= hertz <= MAX_FREQUENCY:
             findings.skip("line that is not a point of the trace", table.place(row))
             continue
-        if not math.isfinite(level := cells.to_float(cell_at(row, trace.levels[0]), trace.mark)):
+        if not math.isfinite(level := value(cell_at(row, trace.levels[0]), trace.mark)):
             findings.skip("level that is missing or not a number", table.place(row))
         rows.append(row)
         points.append((hertz, level))
@@ -72,14 +74,14 @@ def _unit(trace: Trace, hints: Hints) -> int:
     table = trace.table
     notes = [" ".join(note) for _, note in reversed(table.above)]
     of_axis = [note for note in notes if _NAMES_AXIS.search(note) and not re.search(r"\d{3}", note)]
-    for text in (table.titles[trace.frequency], *of_axis):
+    first = cell_at(table.rows[0], trace.frequency)
+    for text in (first.lstrip("0123456789.,"), table.titles[trace.frequency], *of_axis):
         if unit := headers.unit_of(text, FREQUENCY_UNITS):
             return unit
     if hints.unit:
         return hints.unit
-    first = cell_at(table.rows[0], trace.frequency)
-    for value, name in (pair for _, note in table.above for pair in pairwise(note)):
-        is_first = cells.to_float(value, trace.mark) == cells.to_float(first, trace.mark)
+    for noted, name in (pair for _, note in table.above for pair in pairwise(note)):
+        is_first = cells.to_float(noted, trace.mark) == cells.to_float(first, trace.mark)
         if is_first and name.casefold() in FREQUENCY_UNITS:
             return FREQUENCY_UNITS[name.casefold()]
     cause = f"{quote(first)} could be Hz, kHz, MHz or GHz. Say which with --unit."

@@ -1,5 +1,6 @@
 """Tells an analyser's trace from a list: its frequencies go in even steps, each with a level."""
 
+import math
 import re
 from collections import Counter
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from twin.errors import InputError
+from twin.errors import InputError, quote
 from twin.importers import clocks
 from twin.importers.hints import Hints
 from twin.importers.tables import cells, headers
@@ -17,7 +18,8 @@ from twin.importers.tables.table import Row, Table, cell_at, is_number, numbered
 _ROWS_SAMPLED = 400
 _FEWEST_POINTS = 10
 _MANY_POINTS = 50
-_NOT_A_NUMBER = re.compile(r"[-+]?(nan|inf)", re.IGNORECASE)
+_UNIT = re.compile(r" ?([kmg]?hz|db[\w/]*)$", re.IGNORECASE)
+_NAN = re.compile(r"[-+]?(nan|inf)", re.IGNORECASE)
 _OF_LISTS = ("bandwidth", "goal", "track", "appear", "vanish", "low", "high", "pulse width")
 
 
@@ -48,8 +50,8 @@ def find_trace(table: Table, hints: Hints) -> Trace | None:
 def _body(table: Table) -> Table | None:
     """Starts where rows of the commonest pattern of numbers do. A header is just above that."""
     has_header = table.header != numbered(len(table.header))
-    numbers = _numeric_columns(table.rows[0]) if table.rows else ()
-    if table.delimiter != " " and set(table.having("frequency")) & set(numbers):
+    numbers = {index for row in table.rows[:2] for index in _numeric_columns(row)}
+    if table.delimiter != " " and numbers & set(table.having("frequency")):
         return table
     heading = [(table.header_line, table.titles)] * has_header
     rows = [*table.above, *heading, *table.rows]
@@ -68,20 +70,29 @@ def _body(table: Table) -> Table | None:
 
 
 def _numeric_columns(row: Row) -> tuple[int, ...]:
-    return tuple(
-        index
-        for index, cell in enumerate(row[1])
-        if (is_number(cell) and cell[-1] not in "zZ") or _NOT_A_NUMBER.fullmatch(cell)
-    )
+    plain = (_UNIT.sub("", cells.plain_numbers(cell, ".").replace("−", "-")) for cell in row[1])
+    return tuple(i for i, cell in enumerate(plain) if is_number(cell) or _NAN.fullmatch(cell))
+
+
+def value(cell: str, mark: str) -> float:
+    """The number in a cell, without any unit. NaN if there is none."""
+    number = cells.to_float(cell, mark)
+    return cells.to_float(_UNIT.sub("", cell), mark) if math.isnan(number) else number
 
 
 class _Judge:
     def __init__(self, table: Table, hints: Hints, insists: bool) -> None:
         self._table, self._hints, self._insists = table, hints, insists
         self._sample = table.rows[:_ROWS_SAMPLED]
-        self._numeric = [i for i in _numeric_columns(table.rows[0]) if i < len(table.header)]
-        text = "".join(cell_at(row, index) for row in self._sample for index in self._numeric)
-        self._mark = hints.decimal or ("," if text.count(",") > text.count(".") else ".")
+        named = table.having("frequency", "level")
+        own = {*_numeric_columns(table.rows[0]), *named}
+        self._numeric = sorted(own & set(range(len(table.header))))
+        numbers = [cell_at(row, index) for row in self._sample for index in self._numeric]
+        # Levels have decimals, and not in threes. A mark before three digits may be either.
+        marks = re.findall(r"([.,])(?:\d\d?|\d{4,})(?!\d)", " ".join(numbers)) or re.findall(
+            r"[.,]", " ".join(numbers)
+        )
+        self._mark = hints.decimal or max(".,", key=marks.count)
         self._worded = [i for i in range(len(table.header)) if i not in self._numeric]
         stamped = [i for i in self._worded if clocks.readings(cell_at(table.rows[0], i))]
         self._stamp = stamped[:2] or table.having("time")[:1]
@@ -120,6 +131,11 @@ class _Judge:
             or (len(others) == 1 and len(table.rows) >= _MANY_POINTS)
         )
         unnamed = [i for i in self._unnamed() if i in varying]
+        for index in table.having("level"):
+            cell = cell_at(table.rows[0], index)
+            if index != frequency and not len(others[index]) and re.search(r"\d", cell):
+                cause = f"{quote(cell)} is no level. Write it like -99.5, or give --kind list."
+                raise table.error_at(table.rows[0], index, cause)
         named_so = [index for index in table.having("level") if index in varying]
         return named_so or [i for i in unnamed if plainly or np.median(others[i]) < 0]
 
@@ -139,7 +155,7 @@ class _Judge:
         return [i for i, guess in guesses if not guess or (not guess.fit and guess.role != "other")]
 
     def _values(self, index: int, rows: list[Row]) -> NDArray[np.float64]:
-        values = np.array([cells.to_float(cell_at(row, index), self._mark) for row in rows])
+        values = np.array([value(cell_at(row, index), self._mark) for row in rows])
         finite: NDArray[np.float64] = values[np.isfinite(values)]
         return finite
 

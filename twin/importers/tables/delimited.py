@@ -61,7 +61,7 @@ def _split(path: Path, lines: Iterable[str], delimiter: str, strict: bool = Fals
     line = 1
     try:
         for cells in reader:
-            if any(stripped := [cell.strip() for cell in cells]):
+            if any(stripped := [cell.strip("\0").strip() for cell in cells]):
                 yield line, stripped
             if strict and reader.line_num > line and _swallows_rows(cells, delimiter):
                 raise csv.Error("a quote is opened and not closed, and swallows the rows below")
