@@ -15,7 +15,8 @@ from twin.importers.hints import Hints
 from twin.report.html.import_page import import_content
 
 GOOD = [
-    "name,freq,unit,bw_khz,goal %,date,start,end\na,5.5,GHz,20,30,1/3/26,2300,0100\nb,6,MHz,,,,06:00,",
+    "name,freq,unit,bw_khz,goal %,date,start,end\n"
+    "a,5.5,GHz,20,30,1/3/26,2300,0100\nb,6,MHz,,,,06:00,",
     "station;kHz;Time (UTC);duration (min)\na;6070;0600-0700, 0900-1000;5\nb;7310,5;4 Mar 2026;6\n",
     json.dumps(test_records.FORMS["SDR++ settings"]),
     test_records.SDR_SHARP,

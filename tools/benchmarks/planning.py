@@ -106,7 +106,7 @@ def real_sizes(scratch: Path, lists: Sequence[Path] = ()) -> None:
                 *(f"{seconds:.2f} s" for seconds in ours["construction_seconds"].values()),
                 ours["deadline_misses"],
                 ours["stand_ins"],
-                f"{measured.scheduler_megabytes:.0f} + {measured.megabytes:.0f} MB",
+                f"{measured.scheduler_megabytes + measured.megabytes:.0f} MB",
                 *(f"{summary['theta']:.3f}" for summary in (ours, greedy)),
             ]
         )
