@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from twin.model.builder import PlanBuilder
     from twin.model.placement import configuration_for
     from twin.model.plan import Plan, StandIn
+    from twin.model.request import Request, Scheduler
     from twin.scenario.schema import Scenario
-    from twin.scheduling.protocol import Request, Scheduler
     from twin.world.result import Result
 
 __all__ = [
@@ -44,8 +44,8 @@ _HOMES = {
     "Band": "model.band",
     "Plan": "model.plan",
     "PlanBuilder": "model.builder",
-    "Request": "scheduling.protocol",
-    "Scheduler": "scheduling.protocol",
+    "Request": "model.request",
+    "Scheduler": "model.request",
     "StandIn": "model.plan",
     "configuration_for": "model.placement",
 }

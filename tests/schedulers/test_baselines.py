@@ -2,7 +2,7 @@ import pytest
 
 from tests.support.worlds import SMALL, drive, mhz
 from twin.model.system import System
-from twin.schedulers.common.tiling import tile
+from twin.planning.tiling import tile
 from twin.schedulers.genetic import Genetic
 from twin.schedulers.greedy import Greedy
 from twin.schedulers.sweep import Sweep

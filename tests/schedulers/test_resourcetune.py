@@ -8,9 +8,9 @@ from tests.support.worlds import SMALL, drive, mhz, parked
 from twin.model.band import MHZ
 from twin.model.system import System
 from twin.model.tasks import Emitter, Survey, Track
-from twin.schedulers.common import glop
-from twin.schedulers.common.history import DiscountedHistory
-from twin.schedulers.common.subtasks import Insertion, SubSurveys, Subtasks, insertions
+from twin.planning import glop
+from twin.planning.history import DiscountedHistory
+from twin.planning.subtasks import Insertion, SubSurveys, Subtasks, insertions
 from twin.schedulers.resourcetune import ResourceTune
 from twin.schedulers.resourcetune.configurations import configurations_for, split, unique
 from twin.schedulers.resourcetune.construction import construct

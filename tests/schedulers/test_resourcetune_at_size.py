@@ -15,7 +15,7 @@ from twin import StandIn
 from twin.model.band import MHZ, Band
 from twin.model.system import System
 from twin.model.tasks import Emitter, Survey, Track
-from twin.schedulers.common import glop
+from twin.planning import glop
 from twin.schedulers.greedy import Greedy
 from twin.schedulers.resourcetune import ResourceTune, program, scheduler
 from twin.schedulers.resourcetune.program import Program

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from tests.support.worlds import drive, scenario
-from twin.schedulers.common import glop
+from twin.planning import glop
 from twin.schedulers.resourcetune import ResourceTune
 from twin.schedulers.shortfall import Shortfall
 from twin.study.bound import lower_bound

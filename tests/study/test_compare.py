@@ -12,7 +12,7 @@ from scipy import stats
 import twin
 from tests.support.processes import living, start_twin, wait_until
 from tests.support.worlds import ROGUES
-from twin.scheduling.launch import describe
+from twin.hosting.launch import describe
 from twin.study.compare import execution
 from twin.study.compare.statistics import Run, analyze
 

@@ -6,7 +6,7 @@ import time
 
 import psutil
 
-from twin.scheduling.guard import is_alive
+from twin.hosting.guard import is_alive
 
 
 def start_twin(*arguments, **options):

@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from twin.model.band import MHZ, Band
+from twin.model.outcome import Outcome
 from twin.model.plan import legal_plan
 from twin.scenario.loader import loads
 from twin.scenario.origin import Origin
 from twin.scenario.schema import parse
 from twin.scenario.script import Script
-from twin.scheduling.outcome import Outcome
 from twin.world.summary import summarize
 from twin.world.world import World
 

@@ -2,11 +2,11 @@ import copy
 import time
 
 from tests.support.worlds import SMALL, drive, mhz, parked, scenario
+from twin.hosting.wire import RequestDecoder, encode_request
+from twin.model.outcome import Outcome
 from twin.model.plan import idle_plan
 from twin.scenario.script import Script
 from twin.schedulers.sweep import Sweep
-from twin.scheduling.outcome import Outcome
-from twin.scheduling.wire import RequestDecoder, encode_request
 from twin.world.world import World
 
 PARKED = parked(mhz(1000, 1100), mhz(2000, 2100))

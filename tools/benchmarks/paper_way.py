@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from ortools.linear_solver import pywraplp
 
-from twin.schedulers.common.subtasks import Floats, Insertion, Subtasks
+from twin.planning.subtasks import Floats, Insertion, Subtasks
 from twin.schedulers.resourcetune import ResourceTune
 from twin.schedulers.resourcetune.configurations import Observed
 from twin.schedulers.resourcetune.program import Program

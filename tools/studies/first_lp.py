@@ -5,7 +5,7 @@ import time
 import twin
 from twin.model.band import MHZ
 from twin.model.tasks import Emitter, Survey, Track
-from twin.schedulers.common.subtasks import SubSurveys, Subtasks
+from twin.planning.subtasks import SubSurveys, Subtasks
 from twin.schedulers.resourcetune.configurations import Placement, configurations_for, split, unique
 from twin.schedulers.resourcetune.rates import InsertionRates
 from twin.schedulers.resourcetune.work import advance

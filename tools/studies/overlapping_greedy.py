@@ -3,10 +3,10 @@
 Its balances count insertions, so a task inserted twice in one step is booked twice.
 """
 
+from twin.model.request import Request
+from twin.planning.insertion import Inserter
+from twin.planning.subtasks import Floats, Insertion, Subtasks
 from twin.schedulers import greedy
-from twin.schedulers.common.insertion import Inserter
-from twin.schedulers.common.subtasks import Floats, Insertion, Subtasks
-from twin.scheduling.protocol import Request
 
 
 class CarelessInserter(Inserter):

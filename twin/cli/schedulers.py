@@ -7,8 +7,8 @@ from twin.errors import InputError
 
 def schedulers(as_json: shared.Json = False) -> None:
     """List the installed schedulers and their options."""
+    from twin.hosting.registry import installed
     from twin.report.terminal.console import say
-    from twin.scheduling.registry import installed
     from twin.study.files import to_json
 
     with ThreadPoolExecutor(4) as pool:
@@ -27,7 +27,7 @@ def schedulers(as_json: shared.Json = False) -> None:
 
 
 def _entry(name: str) -> dict[str, Any]:
-    from twin.scheduling.launch import describe
+    from twin.hosting.launch import describe
 
     try:
         description = describe(name)

@@ -14,10 +14,10 @@ from pymoo.core.termination import NoTermination
 from pymoo.operators.crossover.pntx import TwoPointCrossover
 
 from twin.model.plan import Plan, idle_plan
-from twin.schedulers.common.grid import Grid
-from twin.schedulers.common.history import DiscountedHistory
-from twin.schedulers.common.subtasks import Floats, Insertion
-from twin.scheduling.protocol import Request
+from twin.model.request import Request
+from twin.planning.grid import Grid
+from twin.planning.history import DiscountedHistory
+from twin.planning.subtasks import Floats, Insertion
 
 Genes = NDArray[np.int64]
 _DEADLINE_SHARE = 0.85

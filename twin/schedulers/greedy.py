@@ -4,11 +4,11 @@ import numpy as np
 
 from twin.model.builder import PlanBuilder
 from twin.model.plan import Plan
-from twin.schedulers.common.grid import Grid
-from twin.schedulers.common.history import DiscountedHistory
-from twin.schedulers.common.insertion import Inserter
-from twin.schedulers.common.subtasks import Insertion
-from twin.scheduling.protocol import Request
+from twin.model.request import Request
+from twin.planning.grid import Grid
+from twin.planning.history import DiscountedHistory
+from twin.planning.insertion import Inserter
+from twin.planning.subtasks import Insertion
 
 
 class Greedy:

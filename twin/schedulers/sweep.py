@@ -3,8 +3,8 @@
 from twin.model.builder import PlanBuilder
 from twin.model.placement import configuration_for
 from twin.model.plan import Plan
-from twin.schedulers.common.tiling import tile
-from twin.scheduling.protocol import Request
+from twin.model.request import Request
+from twin.planning.tiling import tile
 
 
 class Sweep:

@@ -9,12 +9,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from twin.errors import InputError
+from twin.model.outcome import Outcome, Stopped
+from twin.model.request import Request
 from twin.scenario.plans_file import read_plans
 from twin.scenario.schema import Scenario, override
 from twin.scenario.script import Script
 from twin.scenario.text import refuse_pipe
-from twin.scheduling.outcome import Outcome, Stopped
-from twin.scheduling.protocol import Request
 from twin.study.trial import Trial
 from twin.world.planner import PlanSource
 from twin.world.records import Event, ExecutedPlan

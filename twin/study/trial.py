@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from twin.errors import InputError
+from twin.hosting.host import Host, Timing
+from twin.hosting.launch import Recipe
+from twin.hosting.options import OptionError
 from twin.model.band import MHZ, SECOND
 from twin.model.randomness import Stream
 from twin.model.units import parse_frequency
@@ -13,9 +16,6 @@ from twin.scenario.fields import option_value
 from twin.scenario.patterns import draw
 from twin.scenario.schema import Scenario, override, place_of
 from twin.scenario.script import spell_out
-from twin.scheduling.host import Host, Timing
-from twin.scheduling.launch import Recipe
-from twin.scheduling.options import OptionError
 
 
 @dataclass(frozen=True)

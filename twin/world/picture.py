@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterable
 
 from twin.model.band import Band
 from twin.model.plan import Plan
+from twin.model.request import History, SurveyHistory, TrackHistory
 from twin.model.tasks import Survey, Track
 from twin.scenario.sections import SurveySpec
-from twin.scheduling.protocol import History, SurveyHistory, TrackHistory
 from twin.world.coverage import Watch
 from twin.world.observation import sources_heard
 from twin.world.records import Log

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from twin.model.band import SECOND
+from twin.model.outcome import Failure, Outcome
 from twin.model.plan import Plan, StandIn, idle_plan
 from twin.model.randomness import Stream
+from twin.model.request import Request
 from twin.scenario.script import Script
-from twin.scheduling.outcome import Failure, Outcome
-from twin.scheduling.protocol import Request
 from twin.world.clock import Clock, Phase, Process
 from twin.world.nodes import Node
 from twin.world.picture import Picture

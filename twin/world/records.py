@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from twin.model.outcome import Failure
 from twin.model.plan import Plan
-from twin.scheduling.outcome import Failure
 
 
 @dataclass(frozen=True)

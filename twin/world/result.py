@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from twin.scheduling.outcome import Failure
+from twin.model.outcome import Failure
 
 VERSION = 1
 

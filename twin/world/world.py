@@ -3,10 +3,10 @@
 import contextlib
 from collections.abc import Callable
 
+from twin.model.outcome import Failure, Stopped
 from twin.model.plan import StandIn
 from twin.model.system import steps_touched
 from twin.scenario.script import Script
-from twin.scheduling.outcome import Failure, Stopped
 from twin.world import theta
 from twin.world.clock import Clock, Phase, Process
 from twin.world.nodes import Node, break_down

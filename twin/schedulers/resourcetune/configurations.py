@@ -8,7 +8,7 @@ from twin.model.placement import leeway
 from twin.model.shapes import tune
 from twin.model.system import System
 from twin.model.tasks import Emitter
-from twin.schedulers.common.subtasks import Insertion, Subtasks
+from twin.planning.subtasks import Insertion, Subtasks
 
 Placement = Literal["left-right", "centered", "left-center-right"]
 _POSITIONS = {"left-right": (0, 2), "centered": (1,), "left-center-right": (0, 1, 2)}

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 
 from twin.model.builder import PlanBuilder
 from twin.model.plan import Plan
-from twin.schedulers.common.insertion import Inserter
-from twin.schedulers.common.subtasks import Insertion, Subtasks
-from twin.scheduling.protocol import Request
+from twin.model.request import Request
+from twin.planning.insertion import Inserter
+from twin.planning.subtasks import Insertion, Subtasks
 
 _TOLERANCE = 1e-7
 

@@ -13,7 +13,7 @@ import numpy as np
 from twin.model.band import Configuration
 from twin.model.shapes import Shape, shape_of, tune
 from twin.model.tasks import Emitter, Track
-from twin.schedulers.common.geometry import EmitterTable, Integers
+from twin.planning.geometry import EmitterTable, Integers
 from twin.schedulers.resourcetune.work import Work, portions
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from twin.model.band import Configuration
 from twin.model.system import System
 from twin.model.tasks import Emitter
-from twin.schedulers.common.subtasks import Floats, Insertion, SubSurveys, Subtasks
+from twin.planning.subtasks import Floats, Insertion, SubSurveys, Subtasks
 from twin.schedulers.resourcetune.configurations import (
     Observed,
     Placement,

@@ -22,8 +22,8 @@ from typing import Any
 
 import numpy as np
 
-from twin.schedulers.common import glop
-from twin.schedulers.common.subtasks import Floats, Insertion, Subtasks
+from twin.planning import glop
+from twin.planning.subtasks import Floats, Insertion, Subtasks
 from twin.schedulers.resourcetune.configurations import Observed, undominated
 from twin.schedulers.resourcetune.work import Work, advance, portions
 

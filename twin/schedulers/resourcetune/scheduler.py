@@ -8,16 +8,16 @@ from pydantic import BeforeValidator, Field
 
 from twin.model.band import MHZ
 from twin.model.plan import Plan
+from twin.model.request import Request
 from twin.model.units import parse_frequency
-from twin.schedulers.common.glop import INFINITY
-from twin.schedulers.common.history import DiscountedHistory
-from twin.schedulers.common.subtasks import Floats, SubSurveys, Subtasks
+from twin.planning.glop import INFINITY
+from twin.planning.history import DiscountedHistory
+from twin.planning.subtasks import Floats, SubSurveys, Subtasks
 from twin.schedulers.resourcetune.configurations import Placement, split
 from twin.schedulers.resourcetune.construction import construct
 from twin.schedulers.resourcetune.program import Program
 from twin.schedulers.resourcetune.rates import InsertionRates
 from twin.schedulers.resourcetune.stand_in import StandInPlanner
-from twin.scheduling.protocol import Request
 
 # Shares of the deadline. The rest is for the stand-in, and for the request and reply to travel.
 _LP_SHARE = 0.8

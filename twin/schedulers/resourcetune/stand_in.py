@@ -15,13 +15,13 @@ from numpy.random import default_rng
 from twin.model.band import Configuration
 from twin.model.builder import PlanBuilder
 from twin.model.plan import StandIn
+from twin.model.request import Request
 from twin.model.shapes import Shape, shape_of
 from twin.model.system import System
 from twin.model.tasks import Emitter
-from twin.schedulers.common.geometry import Columns, EmitterTable, Integers, totals
-from twin.schedulers.common.subtasks import Floats, Subtasks
+from twin.planning.geometry import Columns, EmitterTable, Integers, totals
+from twin.planning.subtasks import Floats, Subtasks
 from twin.schedulers.resourcetune.configurations import Placement, configurations_for
-from twin.scheduling.protocol import Request
 
 _PARENTS_DRAWN = 16
 _SPARE = 1e-6  # What an observation that is not yet owed is worth, against one that is.

@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from twin.schedulers.common import glop
-from twin.schedulers.common.subtasks import Floats
+from twin.planning import glop
+from twin.planning.subtasks import Floats
 from twin.schedulers.shortfall.layout import Layout
 
 _FLOOR_MARGIN = 0.9  # Of the most that fits, to leave room for rounding.

@@ -3,8 +3,8 @@
 import numpy as np
 
 from twin.model.builder import PlanBuilder
-from twin.schedulers.common.geometry import totals
-from twin.schedulers.common.subtasks import Floats
+from twin.planning.geometry import totals
+from twin.planning.subtasks import Floats
 from twin.schedulers.shortfall.layout import Layout
 from twin.schedulers.shortfall.pricing import SPARE
 

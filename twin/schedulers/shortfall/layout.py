@@ -10,9 +10,9 @@ from twin.model.placement import leeway
 from twin.model.shapes import Shape
 from twin.model.system import System
 from twin.model.tasks import Survey, Track
-from twin.schedulers.common.geometry import Columns, Integers, cells_of, lattice, meeting, pitch_for
-from twin.schedulers.common.subtasks import Floats
-from twin.schedulers.common.tiling import audible
+from twin.planning.geometry import Columns, Integers, cells_of, lattice, meeting, pitch_for
+from twin.planning.subtasks import Floats
+from twin.planning.tiling import audible
 
 _MOST_EXACT_ANCHORS = 300
 _SNAPS_PER_BAND = 10

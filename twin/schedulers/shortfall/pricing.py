@@ -4,7 +4,7 @@ import numpy as np
 
 from twin.model.shapes import heard_width
 from twin.model.system import System
-from twin.schedulers.common.subtasks import Floats
+from twin.planning.subtasks import Floats
 from twin.schedulers.shortfall.allocation import Allocation
 from twin.schedulers.shortfall.layout import Layout
 

@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike
 
 from twin.model.band import merged
 from twin.model.plan import Plan
+from twin.model.request import Request
 from twin.model.shapes import Shape, shape_of
-from twin.schedulers.common.geometry import Columns
-from twin.schedulers.common.subtasks import Floats, insertions
+from twin.planning.geometry import Columns
+from twin.planning.subtasks import Floats, insertions
 from twin.schedulers.shortfall.layout import Layout
-from twin.scheduling.protocol import Request
 
 
 def progress(request: Request, layout: Layout, on_air: Floats) -> tuple[Floats, Floats]:

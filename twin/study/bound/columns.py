@@ -8,7 +8,7 @@ import numpy as np
 from twin.model.shapes import Shape
 from twin.model.system import System
 from twin.model.tasks import Emitter
-from twin.schedulers.common.geometry import Columns, Integers, expand, meeting
+from twin.planning.geometry import Columns, Integers, expand, meeting
 
 
 def listening_columns(system: System, cell_edges: Integers) -> Columns:

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from twin.model.band import Span, merged
 from twin.model.system import steps_touched
+from twin.planning.geometry import Integers
 from twin.scenario.script import Script
-from twin.schedulers.common.geometry import Integers
 
 
 class Epochs:

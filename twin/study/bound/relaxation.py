@@ -18,10 +18,10 @@ from scipy import sparse
 
 from twin.model.band import merged
 from twin.model.tasks import Emitter
+from twin.planning import glop
+from twin.planning.geometry import Columns, cells_of, lattice, pitch_for, totals
+from twin.planning.subtasks import Floats
 from twin.scenario.script import Script
-from twin.schedulers.common import glop
-from twin.schedulers.common.geometry import Columns, cells_of, lattice, pitch_for, totals
-from twin.schedulers.common.subtasks import Floats
 from twin.study.bound.columns import fixing_columns, listening_columns
 from twin.study.bound.epochs import Epochs, union
 

@@ -10,11 +10,11 @@ from itertools import product
 from typing import Any
 
 from twin.errors import InputError, suggest
+from twin.hosting.launch import Description, describe
+from twin.hosting.options import OptionError
 from twin.scenario.fields import option_value
 from twin.scenario.schema import Scenario, digest, override
 from twin.scenario.script import spell_out
-from twin.scheduling.launch import Description, describe
-from twin.scheduling.options import OptionError
 from twin.study.trial import Trial, prepare
 from twin.version import __version__
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from twin.schedulers.common.subtasks import Floats, Subtasks
-from twin.scheduling.protocol import Request, SurveyHistory, TrackHistory
+from twin.model.request import Request, SurveyHistory, TrackHistory
+from twin.planning.subtasks import Floats, Subtasks
 
 
 @dataclass

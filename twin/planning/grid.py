@@ -4,10 +4,10 @@ from bisect import bisect_left, bisect_right
 
 from twin.model.band import Band
 from twin.model.placement import leeway
+from twin.model.request import Request
 from twin.model.shapes import tune
-from twin.schedulers.common.subtasks import SubSurveys, Subtasks
-from twin.schedulers.common.tiling import tile
-from twin.scheduling.protocol import Request
+from twin.planning.subtasks import SubSurveys, Subtasks
+from twin.planning.tiling import tile
 
 
 class Grid:

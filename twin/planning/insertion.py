@@ -1,7 +1,7 @@
 """The paper's rule for where in a plan a configuration goes."""
 
 from twin.model.builder import PlanBuilder
-from twin.schedulers.common.subtasks import Insertion
+from twin.planning.subtasks import Insertion
 
 
 class Inserter:

@@ -14,7 +14,7 @@ from typing import IO, NamedTuple
 
 import psutil
 
-from twin.scheduling import guard
+from twin.hosting import guard
 
 _LONGEST_LINE = 32 * 2**20
 _WAKE_SECONDS = 0.05

@@ -8,13 +8,13 @@ from functools import partial
 from typing import Self
 
 from twin.errors import InputError, quote
+from twin.hosting import wire
+from twin.hosting.launch import Recipe, launch
+from twin.hosting.program import Line, Program
+from twin.model.outcome import Failure, FailureKind, Outcome
 from twin.model.plan import IllegalPlan, Plan, StandIn, legal_plan
+from twin.model.request import Request
 from twin.model.units import format_seconds
-from twin.scheduling import wire
-from twin.scheduling.launch import Recipe, launch
-from twin.scheduling.outcome import Failure, FailureKind, Outcome
-from twin.scheduling.program import Line, Program
-from twin.scheduling.protocol import Request
 
 _RESTART_ATTEMPTS = 3
 

@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from twin.errors import InputError, quote
-from twin.scheduling import registry
-from twin.scheduling.options import OptionError
-from twin.scheduling.program import Program
+from twin.hosting import registry
+from twin.hosting.options import OptionError
+from twin.hosting.program import Program
 
 EXEC = "exec:"
 _CODE_OR_SETTINGS = re.compile(
@@ -119,7 +119,7 @@ def _program_command(name: str, folder: str) -> list[str]:
 def _worker_command(name: str, options: Mapping[str, Any] | None) -> list[str]:
     registry.locate(name)
     job = json.dumps({"name": name, "given": None if options is None else dict(options)})
-    return [sys.executable, "-P", "-m", "twin.scheduling.worker", job]
+    return [sys.executable, "-P", "-m", "twin.hosting.worker", job]
 
 
 def _await_ready(program: Program, timeout: float, on_wake: Callable[[], None]) -> Any:

@@ -5,10 +5,10 @@ from typing import Any
 
 from twin.model.band import SECOND, Band
 from twin.model.plan import Plan, StandIn
+from twin.model.request import History, Request, SurveyHistory, TrackHistory
 from twin.model.shapes import WidthRange
 from twin.model.system import System
 from twin.model.tasks import Emitter, Survey, Track
-from twin.scheduling.protocol import History, Request, SurveyHistory, TrackHistory
 
 VERSION = 1
 

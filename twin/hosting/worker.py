@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from twin.errors import InputError, missing_extra
-from twin.scheduling import options, registry, wire
+from twin.hosting import options, registry, wire
 
 _EXTRAS = {"pymoo": "genetic"}
 
@@ -90,7 +90,7 @@ def _fingerprint(source: str) -> str:
             continue
         top = name.partition(".")[0]
         if top in ("twin", "__main__"):
-            own = name.startswith("twin.schedulers.")
+            own = name.startswith(("twin.schedulers.", "twin.planning."))
         else:
             own = top == package or not (file.startswith(libraries) or "site-packages" in file)
         if own:

@@ -1,0 +1,1 @@
+"""Finding a scheduler, and holding it to its deadline."""

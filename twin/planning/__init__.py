@@ -1,0 +1,1 @@
+"""What schedulers, the bound and the learning environment share: columns, rows and GLOP."""

@@ -1,1 +1,0 @@
-"""Parts that several of the shipped schedulers use."""
