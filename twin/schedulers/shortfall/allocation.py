@@ -17,8 +17,8 @@ import numpy as np
 from scipy import sparse
 
 from twin.planning import glop
+from twin.planning.layout import Layout
 from twin.planning.subtasks import Floats
-from twin.schedulers.shortfall.layout import Layout
 
 _FLOOR_MARGIN = 0.9  # Of the most that fits, to leave room for rounding.
 _MOST_FIXES = 100_000  # A larger LP would not end within a plan.

@@ -4,8 +4,8 @@ import numpy as np
 
 from twin.model.builder import PlanBuilder
 from twin.planning.geometry import totals
+from twin.planning.layout import Layout
 from twin.planning.subtasks import Floats
-from twin.schedulers.shortfall.layout import Layout
 from twin.schedulers.shortfall.pricing import SPARE
 
 

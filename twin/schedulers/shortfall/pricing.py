@@ -4,9 +4,9 @@ import numpy as np
 
 from twin.model.shapes import heard_width
 from twin.model.system import System
+from twin.planning.layout import Layout
 from twin.planning.subtasks import Floats
 from twin.schedulers.shortfall.allocation import Allocation
-from twin.schedulers.shortfall.layout import Layout
 
 _FEEDBACK = 1.25  # How far one step of deficit moves a price, in logits.
 _LP_CONFIDENCE = 0.15  # LP prices start at least this far from 0 and 1, so feedback has a grip.

@@ -13,13 +13,13 @@ from twin.model.builder import PlanBuilder
 from twin.model.plan import Plan, idle_plan
 from twin.model.request import Request
 from twin.model.units import parse_share
+from twin.planning.layout import Layout
+from twin.planning.progress import progress
 from twin.planning.subtasks import Floats
 from twin.schedulers.shortfall.allocation import allocate
 from twin.schedulers.shortfall.dispatch import Dispatcher
-from twin.schedulers.shortfall.layout import Layout
 from twin.schedulers.shortfall.liveliness import Liveliness
 from twin.schedulers.shortfall.pricing import Prices
-from twin.schedulers.shortfall.progress import progress
 
 _LP_SHARE = 0.6  # of the deadline, like the next
 _LAST_STEP_SHARE = 0.75

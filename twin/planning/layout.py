@@ -1,4 +1,4 @@
-"""The spectrum as `shortfall` sees it: candidate configurations, and cells between their edges."""
+"""The spectrum as candidate configurations, and cells between their edges."""
 
 from collections import defaultdict
 from collections.abc import Sequence

@@ -10,8 +10,8 @@ from twin.model.plan import Plan
 from twin.model.request import Request
 from twin.model.shapes import Shape, shape_of
 from twin.planning.geometry import Columns
+from twin.planning.layout import Layout
 from twin.planning.subtasks import Floats, insertions
-from twin.schedulers.shortfall.layout import Layout
 
 
 def progress(request: Request, layout: Layout, on_air: Floats) -> tuple[Floats, Floats]:
