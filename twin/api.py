@@ -5,14 +5,16 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from twin.model.outcome import Outcome
 from twin.report.run_folder import RunFolder
 from twin.scenario import loader
 from twin.scenario.origin import Origin
-from twin.scenario.schema import Scenario, parse
+from twin.scenario.plans_file import count_plans, read_plans
+from twin.scenario.schema import Scenario, override, parse
 from twin.scenario.script import Script, spell_out
 from twin.scenario.warnings import find_warnings
 from twin.study import runner
-from twin.study.trial import prepare
+from twin.study.trial import Trial, prepare
 from twin.world.result import Result
 
 StrPath = str | PathLike[str]
@@ -50,7 +52,10 @@ def replay(
 ) -> Result:
     """Scores the plans in a `plans.jsonl` file, as `twin replay` does."""
     folder = _folder(out, force, scenario, plans)
-    return runner.replay(with_changes(scenario, {"seed": seed}), Path(plans), folder)
+    scenario, path = with_changes(scenario, {"seed": seed}), Path(plans)
+    system = scenario.system.build()
+    trial = Trial(override(scenario, {"plans": (count_plans(path, system), str(path))}), "replay")
+    return runner.replay(trial, (Outcome(plan) for _, plan in read_plans(path, system)), folder)
 
 
 def validate(scenario: Scenario | StrPath) -> list[str]:

@@ -120,7 +120,7 @@ def test_no_process_outlives_a_stopped_run_and_its_folder_is_readable(write, tmp
     summary = json.loads((out / "summary.json").read_text())
     assert summary["partial"] is True
     replayed = twin.replay(out / "scenario.yaml", out / "plans.jsonl")
-    assert replayed.plans == 2
+    assert replayed.plans == 3
     assert "Traceback" not in err
     if how == signal.SIGINT:
-        assert (process.returncode, summary["plans"], summary["theta"]) == (130, 2, replayed.theta)
+        assert (process.returncode, summary["plans"], summary["theta"]) == (130, 3, replayed.theta)

@@ -42,11 +42,9 @@ def drive(source, planner, records=None):
     world = World(Script(scenario(source)), ([] if records is None else records).append)
     plan, requests = getattr(planner, "plan", planner), []
 
-    def answer(make_request):
-        requests.append(request := make_request())
-        return Outcome(legal_plan(plan(request), request.system))
-
-    world.run(answer)
+    while not world.done:
+        requests.append(request := world.request)
+        world.advance(Outcome(legal_plan(plan(request), request.system)))
     return summarize(world, "test", {}), requests
 
 

@@ -89,5 +89,7 @@ def test_requests_survive_the_wire():
 def test_realtime_waits_for_the_wall_clock():
     script = Script(scenario(SMALL + "system: {plan_duration: 100 ms}"))
     started = time.monotonic()
-    World(script, realtime=True).run(lambda request: Outcome(idle_plan(script.system)))
+    world = World(script, realtime=True)
+    while not world.done:
+        world.advance(Outcome(idle_plan(script.system)))
     assert time.monotonic() - started >= 0.4

@@ -18,11 +18,8 @@ def replay(
 
     The run lasts as many plans as the file holds.
     """
-    from twin.report.run_folder import RunFolder
-    from twin.report.terminal.progress import RunProgress
-    from twin.study import runner
+    import twin
 
     shared.need_folder_for_report(report, out)
     loaded = shared.load(scenario, settings, seed)
-    observers = [RunProgress(), *([RunFolder(out, force, [scenario, plans])] if out else [])]
-    shared.present(lambda: runner.replay(loaded, plans, observers), as_json, out, report)
+    shared.present(lambda: twin.replay(loaded, plans, out=out, force=force), as_json, out, report)

@@ -148,7 +148,7 @@ def present(simulate: Callable[[], Result], as_json: bool, out: Path | None, rep
     """Shows a run's result, or as much as there is of it after Ctrl-C."""
     from twin.report.terminal.run import show_failures, show_result
     from twin.study.files import to_json
-    from twin.study.runner import Interrupted
+    from twin.study.interrupt import Interrupted
 
     try:
         result = simulate()

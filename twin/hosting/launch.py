@@ -32,6 +32,8 @@ class Description:
     fingerprint: str
     summary: str = ""
     options: dict[str, dict[str, Any]] = field(default_factory=dict)
+    splits_surveys_by: str = ""
+    """The option, if any, that gives the width of the pieces into which it cuts the surveys."""
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ def launch(
         hello = _await_ready(program, recipe.timeout, on_wake)
         if is_program:  # Not verified: its executable may rightly differ on another machine.
             return program, Description("")
-        description = Description(hello["fingerprint"], hello["summary"], hello["options"])
+        description = Description(**hello["description"])
         if recipe.fingerprint not in (None, description.fingerprint):
             raise InputError(
                 "its code is not what the comparison began with. Run the comparison again, "

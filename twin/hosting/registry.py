@@ -13,15 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from twin.errors import InputError, suggest
+from twin.schedulers import SHIPPED
 
 ENTRY_POINTS = "twin.schedulers"
-_SHIPPED = {
-    "resourcetune": "twin.schedulers.resourcetune:ResourceTune",
-    "shortfall": "twin.schedulers.shortfall:Shortfall",
-    "greedy": "twin.schedulers.greedy:Greedy",
-    "genetic": "twin.schedulers.genetic:Genetic",
-    "sweep": "twin.schedulers.sweep:Sweep",
-}
 importing = threading.Event()
 """Set while a scheduler's module is being run."""
 
@@ -29,7 +23,7 @@ importing = threading.Event()
 def installed() -> dict[str, str]:
     """Registered names with their `module:Name`. A plug-in cannot take a shipped name."""
     plug_ins = sorted((point.name, point.value) for point in entry_points(group=ENTRY_POINTS))
-    return _SHIPPED | {name: value for name, value in plug_ins if name not in _SHIPPED}
+    return SHIPPED | {name: value for name, value in plug_ins if name not in SHIPPED}
 
 
 def locate(name: str) -> str:
@@ -38,7 +32,7 @@ def locate(name: str) -> str:
         return name
     if name.endswith(".py"):
         raise InputError(f"names a file but no class in it. Write {name}:ClassName.")
-    known = _SHIPPED if name in _SHIPPED else installed()
+    known = SHIPPED if name in SHIPPED else installed()
     if name not in known:
         raise InputError(f"no scheduler named '{name}' is installed. {suggest(name, known)}")
     return known[name]

@@ -39,7 +39,7 @@ def main() -> None:
     # Keeps the garbage collector from walking all that was imported, against the clock.
     gc.freeze()
     gc.set_threshold(50_000)
-    send(wire.encode({"ready": True, **description}))
+    send(wire.encode({"ready": True, "description": description}))
     decode = wire.RequestDecoder()
     for line in requests:
         try:
@@ -72,9 +72,11 @@ def _start(name: str, given: dict[str, Any] | None) -> tuple[Any, dict[str, Any]
         scheduler = factory(**options.checked(factory, given))
         if not callable(getattr(scheduler, "plan", None)):
             raise InputError("it has no plan method. Give it one: def plan(self, request).")
+    declared, splitting = options.describe(factory), getattr(found, "splits_surveys_by", "")
     return scheduler, {
         "summary": " ".join((inspect.getdoc(found) or "").split("\n\n")[0].split()),
-        "options": options.describe(factory),
+        "options": declared,
+        "splits_surveys_by": splitting if splitting in declared else "",
         "fingerprint": fingerprint,
     }
 

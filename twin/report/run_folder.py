@@ -13,7 +13,7 @@ from twin.report.text import to_csv
 from twin.scenario.script import Script
 from twin.scenario.writer import dumps
 from twin.study.files import has_content, to_json, write_whole
-from twin.study.runner import Observer
+from twin.study.observer import Observer
 from twin.world.records import Event, ExecutedPlan
 from twin.world.result import Result, SurveyResult, TrackResult
 

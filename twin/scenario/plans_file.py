@@ -1,6 +1,7 @@
 """Reads `plans.jsonl`: one plan on each line."""
 
 import json
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -8,7 +9,7 @@ from twin.errors import InputError
 from twin.model.plan import IllegalPlan, Plan, legal_plan
 from twin.model.system import System
 from twin.scenario import limits
-from twin.scenario.text import open_text
+from twin.scenario.text import open_text, refuse_pipe
 
 _FORM = 'Put one plan on each line, like {"plan": 0, "steps": [...]}.'
 
@@ -31,3 +32,18 @@ def read_plans(path: Path, system: System) -> Iterator[tuple[object, Plan]]:
                 yield record.get("plan"), legal_plan(record["steps"], system)
             except IllegalPlan as error:
                 raise InputError(f"{path}:{number}: {error}") from None
+
+
+def count_plans(path: Path, system: System) -> int:
+    """Checks them all, so that a bad one is found before the first is executed."""
+    refuse_pipe(path)
+    count, in_order = 0, True
+    for number, _ in read_plans(path, system):
+        in_order &= number in (count, None)
+        count += 1
+    if not count:
+        raise InputError(f"{path}:1: holds no plans. Give the plans.jsonl of a run folder.")
+    if not in_order:
+        message = f"{path}: the plans are not numbered 0, 1, 2, ... They are scored in line order."
+        warnings.warn(message, stacklevel=2)
+    return count

@@ -1,12 +1,14 @@
 """A scenario paired with the scheduler that is to run in it."""
 
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from twin.errors import InputError
 from twin.hosting.host import Host, Timing
-from twin.hosting.launch import Recipe
+from twin.hosting.launch import Description, Recipe
 from twin.hosting.options import OptionError
 from twin.model.band import MHZ, SECOND
 from twin.model.randomness import Stream
@@ -15,7 +17,7 @@ from twin.scenario import limits
 from twin.scenario.fields import option_value
 from twin.scenario.patterns import draw
 from twin.scenario.schema import Scenario, override, place_of
-from twin.scenario.script import spell_out
+from twin.scenario.script import Script
 
 
 @dataclass(frozen=True)
@@ -28,22 +30,28 @@ class Trial:
     folder: str | None = None
     fingerprint: str | None = None
 
+    @cached_property
+    def script(self) -> Script:
+        return Script(self.scenario)
+
     def start(
         self,
         on_output: Callable[[str], None] = lambda line: None,
         on_wake: Callable[[], None] = lambda: None,
     ) -> Host:
         """Brings the scheduler up, or raises InputError pointing at the name or option at fault."""
-        if self.scheduler == "resourcetune":
-            self._limit_sub_surveys()
         timeout = self.scenario.scheduler.startup_timeout / SECOND
         recipe = Recipe(self.scheduler, self.options, timeout, self.folder, self.fingerprint)
         try:
-            return Host(recipe, self._timing(), on_output, on_wake)
+            host = Host(recipe, self._timing(), on_output, on_wake)
         except InputError as error:
             option = error.option if isinstance(error, OptionError) else ""
             kind = OptionError if isinstance(error, OptionError) else InputError
             raise kind(f"{self._place(option)}: {error}") from None
+        with ExitStack() as stack:
+            self._limit_sub_surveys(stack.enter_context(host).description)
+            stack.pop_all()
+        return host
 
     def _place(self, option: str) -> str:
         own = self.scenario.scheduler
@@ -52,19 +60,18 @@ class Trial:
             return place_of(self.scenario, "scheduler", *key)
         return f"--option {option}" if option else f"scheduler {self.scheduler}"
 
-    def _limit_sub_surveys(self) -> None:
-        try:
-            size = parse_frequency(self.options.get("split_size", 5)) or MHZ
-        except ValueError:
-            return  # The scheduler itself says what is wrong with it.
-        surveys = spell_out(self.scenario).surveys
-        count = sum(-(-survey.band.width // size) for survey in surveys)
+    def _limit_sub_surveys(self, description: Description) -> None:
+        """Judged here, because a scheduler may not be told of surveys that are yet to come."""
+        if not (option := description.splits_surveys_by):
+            return
+        size = parse_frequency(self.options.get(option, description.options[option]["default"]))
+        count = sum(-(-survey.band.width // max(1, size)) for survey in self.script.surveys)
         if count > limits.SUB_SURVEYS:
-            given = "split_size" in self.options
-            place = self._place("split_size") if given else place_of(self.scenario, "surveys")
+            given = option in self.options
+            place = self._place(option) if given else place_of(self.scenario, "surveys")
             raise OptionError(
-                f"{place}: a split_size of {size / MHZ:g} MHz makes {count:,} sub-surveys, above "
-                f"the limit of {limits.SUB_SURVEYS:,}. Raise split_size, or narrow the surveys."
+                f"{place}: a {option} of {size / MHZ:g} MHz makes {count:,} sub-surveys, above "
+                f"the limit of {limits.SUB_SURVEYS:,}. Raise {option}, or narrow the surveys."
             )
 
     def _timing(self) -> Timing:

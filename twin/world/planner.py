@@ -1,9 +1,8 @@
-"""The process that has each plan built while the one before it runs."""
+"""What a scheduler is asked, and what comes of its replies."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TypeAlias
 
 from twin.model.band import SECOND
 from twin.model.outcome import Failure, Outcome
@@ -11,14 +10,10 @@ from twin.model.plan import Plan, StandIn, idle_plan
 from twin.model.randomness import Stream
 from twin.model.request import Request
 from twin.scenario.script import Script
-from twin.world.clock import Clock, Phase, Process
 from twin.world.nodes import Node
 from twin.world.picture import Picture
 from twin.world.referee import Referee
 from twin.world.targets import Source
-
-PlanSource: TypeAlias = Callable[[Callable[[], Request]], Outcome]
-"""Answers with the next plan. It is handed a way to make the request, since a replay needs none."""
 
 _EXAMPLES_OF_EACH_KIND = 3
 
@@ -46,45 +41,38 @@ class Tally:
 
 
 class Planner:
+    """A plan is built while the one before it runs, so it is asked for when that one starts."""
+
     def __init__(
         self, script: Script, nodes: Sequence[Node], picture: Picture, referee: Referee
     ) -> None:
         self._script, self._nodes, self._picture, self._referee = script, nodes, picture, referee
         # Derived, so that a scheduler cannot unfold the world for itself.
         self._seed = Stream(script.scenario.seed, "scheduler").integer(0, 2**31 - 1)
+        self._briefed: list[Source] = []
         self.tally = Tally()
         self.running = idle_plan(script.system)
-        self.outcome = Outcome(self.running)
+        self.request: Request | None = None
+        self.writes_requests = True
 
-    def run(
-        self, clock: Clock, source: PlanSource, on_failure: Callable[[Failure], None]
-    ) -> Process:
-        scenario, system = self._script.scenario, self._script.system
-        yield clock.at_step(0, Phase.PLAN)
-        upcoming = self._ask(source, 0, None)
-        clock.start_pacing()
-        for number in range(scenario.plans):
-            yield clock.at_step(number * system.steps_per_plan, Phase.PLAN)
-            last_plan = tuple(self._referee.executed) or None
-            self.outcome, briefed = upcoming
-            if not isinstance(self.outcome.reply, Failure):
-                self.running = self.outcome.reply
-            elif scenario.scheduler.on_miss == "idle":
-                self.running = idle_plan(system)
-            if number + 1 < scenario.plans:
-                upcoming = self._ask(source, number + 1, last_plan)
-            self.tally.add(self.outcome)
-            if isinstance(self.outcome.reply, Failure):
-                on_failure(self.outcome.reply)
-            self._referee.begin_plan(briefed)
-            for node in self._nodes:
-                node.plans.put(self.running)
+    def ask(self, number: int, last_plan: Plan | None = None) -> None:
+        """Takes down what is known at this moment, for the plan of that number."""
+        self._briefed = [known for sources in self._picture.targets.values() for known in sources]
+        wanted = self.writes_requests and number < self._script.scenario.plans
+        self.request = self._request(number, last_plan) if wanted else None
 
-    def _ask(
-        self, source: PlanSource, number: int, last_plan: Plan | None
-    ) -> tuple[Outcome, list[Source]]:
-        briefed = [known for sources in self._picture.targets.values() for known in sources]
-        return source(lambda: self._request(number, last_plan)), briefed
+    def start(self, number: int, outcome: Outcome) -> None:
+        """Hands a plan to the nodes, and asks for the next."""
+        if not isinstance(outcome.reply, Failure):
+            self.running = outcome.reply
+        elif self._script.scenario.scheduler.on_miss == "idle":
+            self.running = idle_plan(self._script.system)
+        self.tally.add(outcome)
+        last_plan = tuple(self._referee.executed) or None
+        self._referee.begin_plan(self._briefed)
+        self.ask(number + 1, last_plan)
+        for node in self._nodes:
+            node.plans.put(self.running)
 
     def _request(self, number: int, last_plan: Plan | None) -> Request:
         scenario = self._script.scenario

@@ -20,7 +20,7 @@ _STRIP_BINS = 120
 def summarize(world: World, scheduler: str, options: Mapping[str, Any]) -> result.Result:
     script, scene, tally = world.script, world.scene, world.planner.tally
     scenario, system, elapsed = script.scenario, script.system, world.referee.elapsed
-    standing = theta.standing(script, scene, elapsed)
+    standing = world.standing()
     tracks = tuple(_track(script, target, elapsed) for target in scene.targets)
     watched = list(zip(script.surveys, scene.watches, strict=True))
     surveys = tuple(_survey(spec, watch, elapsed) for spec, watch in watched)

@@ -1,18 +1,18 @@
-"""Puts the processes together and runs them."""
+"""Puts the processes together, and advances them one plan at a time."""
 
-import contextlib
 from collections.abc import Callable
 
-from twin.model.outcome import Failure, Stopped
+from twin.model.outcome import Failure, Outcome
 from twin.model.plan import StandIn
+from twin.model.request import Request
 from twin.model.system import steps_touched
 from twin.scenario.script import Script
 from twin.world import theta
 from twin.world.clock import Clock, Phase, Process
 from twin.world.nodes import Node, break_down
 from twin.world.picture import Picture
-from twin.world.planner import Planner, PlanSource
-from twin.world.records import Event, ExecutedPlan
+from twin.world.planner import Planner
+from twin.world.records import Event, ExecutedPlan, Standing
 from twin.world.referee import Referee
 from twin.world.scene import Scene
 
@@ -20,11 +20,17 @@ _STANDINGS = 200
 
 
 class World:
+    """While it is not `done`, read its `request` and `advance` it by the answer.
+
+    A replay reads no requests, and is quicker if none are written.
+    """
+
     def __init__(
         self,
         script: Script,
         on_record: Callable[[Event | ExecutedPlan], None] = lambda record: None,
         realtime: bool = False,
+        writes_requests: bool = True,
     ) -> None:
         scenario, system = script.scenario, script.system
         self.script = script
@@ -39,37 +45,62 @@ class World:
         self.scene = Scene(script, clock, picture, self._log)
         self.referee = Referee(self.scene, picture, self._log)
         self.planner = Planner(script, self._nodes, picture, self.referee)
+        self.planner.writes_requests = writes_requests
+        self.plans = 0
+        """How many have been executed."""
+        self._has_begun = False
 
-    def run(self, source: PlanSource) -> None:
-        """Runs to the end, or until the source raises Stopped."""
-        env = self._clock.env
-        env.process(self.planner.run(self._clock, source, self._log_failure))
-        with contextlib.suppress(Stopped):
-            env.run(until=env.process(self._observe()))
+    @property
+    def done(self) -> bool:
+        return self.plans == self.script.scenario.plans
 
-    def _observe(self) -> Process:
-        script, referee, planner = self.script, self.referee, self.planner
-        plans = script.scenario.plans
-        stride = -(-plans // _STANDINGS)
-        for number in range(plans):
-            for _ in range(script.system.steps_per_plan):
-                yield self._clock.at_step(referee.elapsed + 1, Phase.OBSERVE)
-                referee.score(tuple(tuple(r.listening for r in n.receivers) for n in self._nodes))
-            reply, due = planner.outcome.reply, number % stride == 0 or number + 1 == plans
-            self._on_record(
-                ExecutedPlan(
-                    number=number,
-                    steps=planner.running,
-                    construction_seconds=planner.outcome.seconds,
-                    failure=reply if isinstance(reply, Failure) else None,
-                    stand_in=isinstance(reply, StandIn),
-                    fixes=referee.fixes,
-                    standing=theta.standing(script, self.scene, referee.elapsed) if due else None,
-                )
+    @property
+    def request(self) -> Request:
+        """For the next plan, as it was made when the last one started."""
+        self._begin()
+        assert self.planner.request is not None
+        return self.planner.request
+
+    def advance(self, outcome: Outcome) -> None:
+        """Executes the next plan, or what stands in for it if it was lost."""
+        self._begin()
+        if not self.plans:
+            self._clock.start_pacing()
+        self._clock.env.run(until=self._clock.env.process(self._execute(outcome)))
+        self.plans += 1
+
+    def standing(self) -> Standing:
+        return theta.standing(self.script, self.scene, self.referee.elapsed)
+
+    def _begin(self) -> None:
+        """The first plan is built in a lead-in, from what there is at time 0."""
+        if not self._has_begun:
+            self._has_begun = True
+            self._clock.env.run(until=self._clock.at_step(0, Phase.PLAN))
+            self.planner.ask(0)
+
+    def _execute(self, outcome: Outcome) -> Process:
+        number, referee, plans = self.plans, self.referee, self.script.scenario.plans
+        yield self._clock.at_step(referee.elapsed, Phase.PLAN)
+        failure = outcome.reply if isinstance(outcome.reply, Failure) else None
+        if failure:
+            self._log(failure.kind, f"plan {failure.plan}", failure.cause)
+        self.planner.start(number, outcome)
+        for _ in range(self.script.system.steps_per_plan):
+            yield self._clock.at_step(referee.elapsed + 1, Phase.OBSERVE)
+            referee.score(tuple(tuple(r.listening for r in n.receivers) for n in self._nodes))
+        due = number % -(-plans // _STANDINGS) == 0 or number + 1 == plans
+        self._on_record(
+            ExecutedPlan(
+                number=number,
+                steps=self.planner.running,
+                construction_seconds=outcome.seconds,
+                failure=failure,
+                stand_in=isinstance(outcome.reply, StandIn),
+                fixes=referee.fixes,
+                standing=self.standing() if due else None,
             )
+        )
 
     def _log(self, kind: str, subject: str, detail: str) -> None:
         self._on_record(Event(self._clock.seconds, kind, subject, detail))
-
-    def _log_failure(self, failure: Failure) -> None:
-        self._log(failure.kind, f"plan {failure.plan}", failure.cause)

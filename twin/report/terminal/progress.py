@@ -9,7 +9,7 @@ from rich import progress
 from twin.report.terminal.console import err, say
 from twin.report.text import figure
 from twin.scenario.script import Script
-from twin.study.runner import Observer
+from twin.study.observer import Observer
 from twin.world.records import Event, ExecutedPlan
 from twin.world.result import Result
 

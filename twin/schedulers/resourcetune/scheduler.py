@@ -34,6 +34,8 @@ def _megahertz(value: object) -> float:
 class ResourceTune:
     """The paper's scheduler: left-right configurations, rates from an LP, and a queue."""
 
+    splits_surveys_by = "split_size"  # The twin refuses a run in which that makes too many.
+
     def __init__(
         self,
         split_size: Annotated[float, BeforeValidator(_megahertz), "sub-survey width ψ, in MHz"] = 5,

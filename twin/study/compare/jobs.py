@@ -72,7 +72,7 @@ def plan_jobs(
         for job in contenders:
             if (variant := repr((job.trial.scheduler, job.trial.options))) not in tried:
                 tried.add(variant)
-                _check_options(job.trial)
+                _check_options(job.trial, descriptions[job.trial.scheduler])
         if with_bound:
             contenders.append(Job(setting, BOUND, Trial(scenario, BOUND), ""))
         if len(jobs) + seeds * len(contenders) > _MOST_JOBS:
@@ -133,9 +133,9 @@ def _settings(
         yield label if seen[label] == 1 else f"{label} ({seen[label]})", override(scenario, changes)
 
 
-def _check_options(trial: Trial) -> None:
+def _check_options(trial: Trial, description: Description) -> None:
     """A bad option is a slip in the command. Any other failure to start is one run's result."""
-    if not trial.options and trial.scheduler != "resourcetune":
+    if not (trial.options or description.splits_surveys_by):
         return
     try:
         with trial.start():

@@ -1,0 +1,24 @@
+"""Whatever follows a run, such as a progress bar or a folder."""
+
+from twin.scenario.script import Script
+from twin.world.records import Event, ExecutedPlan
+from twin.world.result import Result
+
+
+class Observer:
+    """Follows a run. Subclasses override what they need."""
+
+    def begin(self, script: Script, nothing_yet: Result) -> None:
+        """The inputs have proved good, and the run starts."""
+
+    def record(self, record: Event | ExecutedPlan) -> None:
+        """Something happened in the world."""
+
+    def output(self, line: str) -> None:
+        """The scheduler printed a line. This is called on another thread, even before `begin`."""
+
+    def end(self, result: Result) -> None:
+        """The run is over, perhaps early."""
+
+    def close(self) -> None:
+        """Called last, however the run ended, and after the scheduler's last line."""
