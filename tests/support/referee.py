@@ -109,22 +109,48 @@ class Referee:
 
     def known(self, elapsed):
         """Track id → sorted emitter bands, as a request after so many steps must list them."""
-        now, known = elapsed * self.length, {}
-        for track in self.world["tracks"]:
-            emitters = dict(enumerate(track["emitters"]))
-            if self.world["discovery"] == "told":
-                if life(track)[0] <= now < life(track)[1]:
-                    present = (e for e in emitters.values() if life(e)[0] <= now < life(e)[1])
-                    known[track["id"]] = sorted(e["band"] for e in present)
-                continue
-            heard, silence = set(), 0
-            for step in range(elapsed):
-                fresh = {
-                    i for i, emitter in emitters.items() if self.is_heard(step, track, emitter)
-                }
-                heard, silence = heard | fresh, 0 if fresh else silence + self.length
-                if silence >= exact(self.world["drop_after"]):
-                    heard = set()
-            if heard:
-                known[track["id"]] = sorted(emitters[i]["band"] for i in heard)
-        return known
+        return {
+            track["id"]: sorted(track["emitters"][i]["band"] for i in listed)
+            for track in self.world["tracks"]
+            if (listed := self.listed(track, elapsed)) is not None
+        }
+
+    def listed(self, track, elapsed):
+        """The positions of the track's known emitters, or None if it is not known itself."""
+        now, emitters = elapsed * self.length, dict(enumerate(track["emitters"]))
+        if self.world["discovery"] == "told":
+            present = {i for i, e in emitters.items() if life(e)[0] <= now < life(e)[1]}
+            return present if life(track)[0] <= now < life(track)[1] else None
+        heard, silence = set(), 0
+        for step in range(elapsed):
+            fresh = {i for i, emitter in emitters.items() if self.is_heard(step, track, emitter)}
+            heard, silence = heard | fresh, 0 if fresh else silence + self.length
+            if silence >= exact(self.world["drop_after"]):
+                heard = set()
+        return heard or None
+
+    def is_reachable(self, emitter, legal):
+        low, high = emitter["band"]
+        return any(
+            band[0] <= low * MHZ and high * MHZ <= band[1]
+            for cell in legal
+            for band in cell
+            if band[1] - band[0] <= emitter.get("max_bandwidth", NEVER) * MHZ
+        )
+
+    def why_unfixed(self, step, track, legal, lost):
+        """`legal` are all configurations, and `lost` the numbers of the plans that were."""
+        system = self.world["system"]
+        plan = step // system["steps_per_plan"]
+        sending = [i for i, e in enumerate(track["emitters"]) if self.is_on_air(step, track, e)]
+        listed = self.listed(track, max(0, plan - 1) * system["steps_per_plan"]) or ()
+        if not sending:
+            return "silent"
+        if not any(self.is_reachable(track["emitters"][i], legal) for i in sending):
+            return "unreachable"
+        for node in range(system["nodes"]):
+            if all(self.is_down(step, node, r) for r in range(system["receivers_per_node"])):
+                return "outage"
+        if plan in lost:
+            return "plan_lost"
+        return "not_chosen" if any(i in listed for i in sending) else "unknown"

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from twin.model.band import MHZ, Band
-from twin.model.outcome import Outcome
+from twin.model.outcome import Failure, Outcome
 from twin.model.plan import legal_plan
 from twin.scenario.loader import loads
 from twin.scenario.origin import Origin
@@ -44,7 +44,9 @@ def drive(source, planner, records=None):
 
     while not world.done:
         requests.append(request := world.request)
-        world.advance(Outcome(legal_plan(plan(request), request.system)))
+        reply = plan(request)
+        is_lost = isinstance(reply, Failure)
+        world.advance(Outcome(reply if is_lost else legal_plan(reply, request.system)))
     return summarize(world, "test", {}), requests
 
 

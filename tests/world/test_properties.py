@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support.referee import Referee
-from tests.support.strategies import legal_configurations, worlds_with_plans
+from tests.support.strategies import TOP, legal_configurations, worlds_with_plans
 from tests.support.worlds import drive, mhz, parked, score
 from twin.model.band import MHZ
 
@@ -111,8 +111,9 @@ def test_band_edges_and_max_bandwidth_are_exact(low, below, above, spare):
 @given(worlds_with_plans(), st.integers(1, 10**8))
 def test_shifting_all_frequencies_changes_nothing(case, shift):
     world, plans = case
+    reach = world["system"]["tuning_range"] = world["system"]["tuning_range"] or [1, TOP + 6]
     moved = copy.deepcopy(world)
-    moved["system"]["tuning_range"] = None
+    moved["system"]["tuning_range"] = [edge + shift for edge in reach]
     for thing in moved["surveys"] + [e for track in moved["tracks"] for e in track["emitters"]]:
         thing["band"] = [edge + shift for edge in thing["band"]]
 

@@ -3,7 +3,6 @@
 import json
 from collections import deque
 from collections.abc import Iterable
-from dataclasses import asdict, fields
 from pathlib import Path
 from threading import Lock
 from typing import IO, Any
@@ -15,7 +14,7 @@ from twin.scenario.writer import dumps
 from twin.study.files import has_content, to_json, write_whole
 from twin.study.observer import Observer
 from twin.world.records import Event, ExecutedPlan
-from twin.world.result import Result, SurveyResult, TrackResult
+from twin.world.result import TASK_COLUMNS, Result
 
 SUMMARY, SCENARIO, TASKS, REPORT = "summary.json", "scenario.yaml", "tasks.csv", "report.html"
 PLANS, EVENTS, TIMELINE, LOG = "plans.jsonl", "events.jsonl", "timeline.jsonl", "scheduler.log"
@@ -71,6 +70,7 @@ class RunFolder(Observer):
                 "stand_in": record.stand_in,
                 "standing": standing and {"theta": standing.theta, **vars(standing)},
                 "fixes": record.fixes,
+                "causes": record.causes,
             },
         )
 
@@ -103,11 +103,5 @@ class RunFolder(Observer):
                 self._streams[LOG].write("[the log stops here, at its size limit]\n")
 
     def _write_summary(self, result: Result) -> None:
-        rows = [
-            {"kind": kind, **asdict(task)}
-            for kind, tasks in (("track", result.tracks), ("survey", result.surveys))
-            for task in tasks
-        ]
-        names = (field.name for kind in (TrackResult, SurveyResult) for field in fields(kind))
         write_whole(self._folder / SUMMARY, to_json(result.to_dict()))
-        write_whole(self._folder / TASKS, to_csv(list(dict.fromkeys(["id", "kind", *names])), rows))
+        write_whole(self._folder / TASKS, to_csv(TASK_COLUMNS, result.tasks))

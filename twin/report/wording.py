@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from twin.model.units import format_seconds
+from twin.report import causes
 from twin.report.text import count, figure, one_line, percent
 from twin.study.compare.statistics import Comparison, Pair, Standing
 from twin.world.result import Delays, Result
@@ -60,7 +61,7 @@ def facts(result: Result) -> Iterator[tuple[str, str]]:
                 f"{count(result.scheduler_errors, 'error')}"
             ),
         )
-    if worst := result.worst_served:
+    if (worst := result.worst_served) and worst.share_of_goal < 1:
         yield "Worst served", f"{one_line(worst.id)}, at {percent(worst.share_of_goal)} of its goal"
     if result.surveys:
         yield "Never heard", f"{percent(result.never_observed_share)} of the surveyed spectrum"
@@ -71,6 +72,8 @@ def facts(result: Result) -> Iterator[tuple[str, str]]:
         if result.time_to_discover:
             yield "Discovery", _delays(result.time_to_discover, "never found")
         yield "First fix", _delays(result.time_to_first_fix, "never fixed")
+    if unfixed := causes.total(track for track in result.tracks if track.theta):
+        yield "Why short", f"unfixed steps of tracks below their goal: {causes.shares(unfixed)}"
     if wasted := result.receiver_seconds_on_departed:
         yield "Wasted", f"{wasted:.1f} receiver-seconds on targets that had gone"
 

@@ -14,6 +14,7 @@ from twin.world.records import Log
 class Receiver:
     name: str
     listening: Configuration | None = None  # None if idle, or down for any part of this step
+    was_down: bool = False  # for any part of this step
     outages: int = 0  # how many faults hold it down right now
 
 
@@ -23,6 +24,11 @@ class Node:
         self.plans = simpy.Store(clock.env)
         clock.env.process(self._execute(clock, index))
 
+    @property
+    def has_worked(self) -> bool:
+        """Whether some receiver has worked throughout this step."""
+        return not all(receiver.was_down for receiver in self.receivers)
+
     def _execute(self, clock: Clock, index: int) -> Process:
         step = 0
         while True:
@@ -31,6 +37,7 @@ class Node:
                 yield clock.at_step(step, Phase.TUNE)
                 for receiver, configuration in zip(self.receivers, tunings[index], strict=True):
                     receiver.listening = None if receiver.outages else configuration
+                    receiver.was_down = receiver.outages > 0
                 step += 1
 
 
@@ -40,7 +47,7 @@ def break_down(
     for start, end in spans:
         yield clock.at_time(start)
         for receiver in receivers:
-            receiver.listening = None
+            receiver.listening, receiver.was_down = None, True
             receiver.outages += 1
             if receiver.outages == 1:
                 log("down", receiver.name, "")

@@ -4,6 +4,9 @@ from collections.abc import Iterable
 
 from twin.model.band import Band, Configuration
 from twin.model.plan import Step
+from twin.model.shapes import tune
+from twin.model.system import System
+from twin.model.tasks import Emitter
 from twin.world.targets import Source, Spectrum
 
 
@@ -31,3 +34,14 @@ def sources_fixed(spectrum: Spectrum, configuration: Configuration) -> list[Sour
         for source in spectrum.inside(band)
         if source.emitter.max_bandwidth is None or band.width <= source.emitter.max_bandwidth
     ]
+
+
+def can_be_fixed(system: System, emitter: Emitter) -> bool:
+    """Whether some legal configuration would locate it, if every node had that."""
+    (low, high), limit, reach = emitter.band, emitter.max_bandwidth, system.reach
+    return any(
+        max(high - band.high, reach.low) <= min(low - band.low, reach.high - sum(shape))
+        for shape in system.widest_shapes(limit)
+        for band in tune(shape, 0)
+        if limit is None or band.width <= limit
+    )

@@ -69,7 +69,7 @@ class Planner:
             self.running = idle_plan(self._script.system)
         self.tally.add(outcome)
         last_plan = tuple(self._referee.executed) or None
-        self._referee.begin_plan(self._briefed)
+        self._referee.begin_plan(self._briefed, is_lost=isinstance(outcome.reply, Failure))
         self.ask(number + 1, last_plan)
         for node in self._nodes:
             node.plans.put(self.running)

@@ -38,6 +38,8 @@ class ExecutedPlan:
     stand_in: bool
     fixes: dict[str, list[tuple[int, int]]]
     """For each track: the step within the plan and the emitter's position, for each fix."""
+    causes: dict[str, list[tuple[int, str]]]
+    """For each track: the steps within the plan from which a lack of fixes has another cause."""
     standing: Standing | None
     """Taken at most about 200 times in a run, because it costs a pass over all tasks."""
 

@@ -17,16 +17,19 @@ class Referee:
         self.elapsed = 0  # steps
         self.busy = 0  # receiver-steps, like the next
         self.spent_on_departed = 0
-        self.begin_plan(())
+        self.begin_plan((), is_lost=False)
 
-    def begin_plan(self, briefed: Sequence[Source]) -> None:
+    def begin_plan(self, briefed: Sequence[Source], is_lost: bool) -> None:
         """`briefed` are the sources that the scheduler knew of when it made the plan."""
         self.executed: list[Step] = []
         self.fixes: dict[str, list[tuple[int, int]]] = {}
         self._briefed = Spectrum(briefed)
+        self._scene.ledger.begin_plan(briefed, is_lost)
 
-    def score(self, listening: Step) -> None:
+    def score(self, listening: Step, nodes_suffice: bool) -> None:
+        """`nodes_suffice` if enough nodes for a fix had a receiver that worked throughout."""
         scene, step = self._scene, self.elapsed
+        scene.ledger.begin_step(step, nodes_suffice)
         bands = observation.heard_bands(listening)
         scene.coverage.add_step(bands)
         self._picture.learn(step, bands, observation.sources_heard(scene.on_air, bands))

@@ -1,11 +1,13 @@
 """The result of a run. Its fields are the keys of `summary.json`."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 from twin.model.outcome import Failure
 
 VERSION = 1
+CAUSES = ("silent", "unreachable", "outage", "plan_lost", "unknown", "not_detected", "not_chosen")
+"""Why a track was not fixed in a step. The step counts under the first that applies."""
 
 
 @dataclass(frozen=True)
@@ -27,11 +29,20 @@ class TrackResult(TaskResult):
     longest_gap_seconds: float
     time_to_discover_seconds: float | None
     time_to_first_fix_seconds: float | None
+    unfixed_steps: dict[str, int] = field(default_factory=dict, hash=False)
+    """By cause. They sum to active less observed steps. Empty in a summary from release 0.1.0."""
 
 
 @dataclass(frozen=True)
 class SurveyResult(TaskResult):
     never_observed_share: float
+
+
+_FIGURES = (own.name for kind in (TrackResult, SurveyResult) for own in fields(kind))
+TASK_COLUMNS = [
+    *(name for name in dict.fromkeys(["id", "kind", *_FIGURES]) if name != "unfixed_steps"),
+    *(f"unfixed_{cause}" for cause in CAUSES),
+]
 
 
 @dataclass(frozen=True)
@@ -98,6 +109,15 @@ class Result:
     coverage: CoverageStrip | None
     stand_ins: int = 0
     """Plans that came in time, but that the scheduler says it made by a lesser method."""
+
+    @property
+    def tasks(self) -> list[dict[str, Any]]:
+        """The rows of `tasks.csv`, as `pandas.DataFrame` takes them."""
+        rows = [{"kind": "track", **vars(track)} for track in self.tracks]
+        rows += [{"kind": "survey", **vars(survey)} for survey in self.surveys]
+        for row in rows:
+            row |= {f"unfixed_{c}": steps for c, steps in row.pop("unfixed_steps", {}).items()}
+        return [{column: row.get(column) for column in TASK_COLUMNS} for row in rows]
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `summary.json`."""

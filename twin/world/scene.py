@@ -2,6 +2,7 @@
 
 from twin.scenario.script import Script
 from twin.scenario.sections import SurveySpec
+from twin.world.causes import Ledger
 from twin.world.clock import Clock, Process
 from twin.world.coverage import Coverage, Watch
 from twin.world.picture import Picture
@@ -15,6 +16,7 @@ class Scene:
         self.on_air = Spectrum()
         """The sources that transmit at some time in the present step."""
         self.coverage = Coverage()
+        self.ledger = Ledger(script.system)
         self.targets = [Target(spec, script.active_steps(spec)) for spec in script.tracks]
         self.watches = [
             Watch(spec.band, script.active_steps(spec), self.coverage) for spec in script.surveys
@@ -64,8 +66,10 @@ class Scene:
         for start, stop in self._script.on_air_steps(source.target.spec, source.index):
             yield self._clock.at_step(start)
             self.on_air.add(source)
+            self.ledger.switch(source, on=True)
             yield self._clock.at_step(stop)
             self.on_air.remove(source)
+            self.ledger.switch(source, on=False)
 
     def _survey(self, watch: Watch, spec: SurveySpec) -> Process:
         appear, vanish = self._script.lifetime(spec)

@@ -21,7 +21,7 @@ def summarize(world: World, scheduler: str, options: Mapping[str, Any]) -> resul
     script, scene, tally = world.script, world.scene, world.planner.tally
     scenario, system, elapsed = script.scenario, script.system, world.referee.elapsed
     standing = world.standing()
-    tracks = tuple(_track(script, target, elapsed) for target in scene.targets)
+    tracks = tuple(_track(world, target) for target in scene.targets)
     watched = list(zip(script.surveys, scene.watches, strict=True))
     surveys = tuple(_survey(spec, watch, elapsed) for spec, watch in watched)
     asking = [t for t in (*tracks, *surveys) if t.active_steps and t.goal and t.weight]
@@ -75,7 +75,8 @@ def _task(
     }
 
 
-def _track(script: Script, target: Target, elapsed: int) -> result.TrackResult:
+def _track(world: World, target: Target) -> result.TrackResult:
+    script, elapsed = world.script, world.referee.elapsed
     spec, active = target.spec, theta.active_steps(target.steps, elapsed)
     shortfall = theta.track_shortfall(spec.goal, active, target.observed)
 
@@ -90,6 +91,7 @@ def _track(script: Script, target: Target, elapsed: int) -> result.TrackResult:
         longest_gap_seconds=steps_to_seconds(script.system, target.longest_gap(elapsed)),
         time_to_discover_seconds=until_end_of(target.first_heard),
         time_to_first_fix_seconds=until_end_of(target.first_fix),
+        unfixed_steps=world.scene.ledger.unfixed_steps(target, elapsed),
     )
 
 

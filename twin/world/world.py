@@ -88,7 +88,8 @@ class World:
         self.planner.start(number, outcome)
         for _ in range(self.script.system.steps_per_plan):
             yield self._clock.at_step(referee.elapsed + 1, Phase.OBSERVE)
-            referee.score(tuple(tuple(r.listening for r in n.receivers) for n in self._nodes))
+            listening = tuple(tuple(r.listening for r in n.receivers) for n in self._nodes)
+            referee.score(listening, all(node.has_worked for node in self._nodes))
         due = number % -(-plans // _STANDINGS) == 0 or number + 1 == plans
         self._on_record(
             ExecutedPlan(
@@ -98,6 +99,7 @@ class World:
                 failure=failure,
                 stand_in=isinstance(outcome.reply, StandIn),
                 fixes=referee.fixes,
+                causes=dict(sorted(self.scene.ledger.changes.items())),
                 standing=self.standing() if due else None,
             )
         )

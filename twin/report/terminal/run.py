@@ -6,7 +6,7 @@ import numpy as np
 from rich.text import Text
 
 from twin.model.units import format_frequency, format_seconds
-from twin.report import wording
+from twin.report import causes, wording
 from twin.report.terminal.console import err, out, say, table
 from twin.report.text import figure, percent
 from twin.world.result import CoverageStrip, Result, TaskResult, TrackResult
@@ -27,7 +27,7 @@ def show_result(result: Result) -> None:
     short = sorted((*result.tracks, *result.surveys), key=lambda task: -task.theta)
     if rows := [_task_row(task) for task in short[:_TASKS_SHOWN] if task.theta]:
         out.print()
-        headers = ["Furthest short", "kind", "goal", "observed", "Θ", "longest gap"]
+        headers = ["Furthest short", "kind", "goal", "observed", "Θ", "longest gap", "why unfixed"]
         out.print(table(headers, rows, left=2))
     if result.coverage:
         out.print()
@@ -45,7 +45,8 @@ def _task_row(task: TaskResult) -> list[str]:
     is_track = isinstance(task, TrackResult)
     gap = format_seconds(task.longest_gap_seconds) if isinstance(task, TrackResult) else ""
     rates = map(figure, (task.goal, task.observed_rate, task.theta))
-    return [task.id, "track" if is_track else "survey", *rates, gap]
+    why = causes.shares(task.unfixed_steps, most=1) if isinstance(task, TrackResult) else ""
+    return [task.id, "track" if is_track else "survey", *rates, gap, why]
 
 
 def _strip(coverage: CoverageStrip, width: int) -> Text:
