@@ -23,7 +23,7 @@ tracks:
     emitters:            # random bursts; one shorter than a step counts in the step it touches
       - {band: [4650, 4655], on_air: {mean_on: 300 ms, mean_off: 700 ms}}
   - id: submarine
-    goal: 0.3
+    goal: 0.3            # more than its air time, on purpose: a scheduler should not chase it
     emitters:            # explicit spans: it shows itself twice, and is otherwise silent
       - {band: [8600, 8610], on_air: [[20 s, 30 s], [150 s, 165 s]]}
 

@@ -5,13 +5,15 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from twin.errors import InputError
 from twin.model.outcome import Outcome
 from twin.report.run_folder import RunFolder
 from twin.scenario import loader
+from twin.scenario.changes import placed
 from twin.scenario.origin import Origin
 from twin.scenario.plans_file import count_plans, read_plans
 from twin.scenario.schema import Scenario, override, parse
-from twin.scenario.script import Script, spell_out
+from twin.scenario.script import spell_out
 from twin.scenario.warnings import find_warnings
 from twin.study import runner
 from twin.study.trial import Trial, prepare
@@ -20,9 +22,12 @@ from twin.world.result import Result
 StrPath = str | PathLike[str]
 
 
-def load(path: StrPath) -> Scenario:
-    """Reads and checks a scenario file. Raises InputError naming the line and key at fault."""
-    return loader.load(Path(path))
+def load(path: StrPath, changes: Mapping[str, Any] | None = None) -> Scenario:
+    """Reads and checks a scenario file, with keys set as by `Scenario.replace`.
+
+    Raises InputError naming the line and key of every fault.
+    """
+    return loader.load(Path(path), placed(changes or {}))
 
 
 def run(
@@ -58,12 +63,32 @@ def replay(
     return runner.replay(trial, (Outcome(plan) for _, plan in read_plans(path, system)), folder)
 
 
-def validate(scenario: Scenario | StrPath) -> list[str]:
-    """Returns warnings, or raises InputError for a scenario that could not run."""
-    scenario = with_changes(scenario, {})
-    warnings = list(find_warnings(Script(scenario)))
-    with prepare(scenario).start():  # Only the scheduler knows its options.
+def validate(scenario: Scenario | StrPath, changes: Mapping[str, Any] | None = None) -> list[str]:
+    """Returns warnings, or raises InputError with all that would keep the scenario from running."""
+    changes = changes or {}
+    try:
+        loaded = (
+            scenario.replace(changes) if isinstance(scenario, Scenario) else load(scenario, changes)
+        )
+        trial = prepare(loaded)
+        warnings = list(find_warnings(trial.script))
+    except InputError as error:
+        others = [] if isinstance(scenario, Scenario) else _scheduler_errors(scenario, changes)
+        raise InputError("\n".join([str(error), *others])) from None
+    with trial.start():  # Only the scheduler knows its options.
         return warnings
+
+
+def _scheduler_errors(path: StrPath, changes: Mapping[str, Any]) -> list[str]:
+    try:
+        alone = loader.load_scheduler_alone(Path(path), placed(changes))
+    except InputError:
+        return []  # That has been said.
+    try:
+        with prepare(alone).start():
+            return []
+    except InputError as error:
+        return [str(error)]
 
 
 def generate(

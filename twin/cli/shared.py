@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import twin
 from twin.errors import InputError
 
 if TYPE_CHECKING:
@@ -108,6 +109,26 @@ def scenario_files(paths: Iterable[Path]) -> Iterator[Path]:
         yield from inside
 
 
+def changes(
+    settings: list[str] | None,
+    seed: str | None = None,
+    plans: str | None = None,
+    deadline: str | None = None,
+) -> dict[str, Any]:
+    """The scenario keys that flags set."""
+    from twin.scenario.changes import FlagKey
+    from twin.scenario.yaml_reader import read_yaml
+
+    keys: dict[str, Any] = {}
+    for key, value in pairs("--set", settings).items():
+        keys[FlagKey.of(key, f"--set {key}")] = read_yaml(value, f"--set {key}")[0]
+    for key, given in (("seed", seed), ("plans", plans), ("scheduler.deadline", deadline)):
+        if given is not None:
+            keys.pop(key, None)
+            keys[FlagKey.of(key, f"--{key.rpartition('.')[2]}")] = given
+    return keys
+
+
 def load(
     path: Path,
     settings: list[str] | None = None,
@@ -116,18 +137,7 @@ def load(
     deadline: str | None = None,
 ) -> Scenario:
     """The scenario in a file, with the flags applied."""
-    from twin.scenario import loader
-    from twin.scenario.schema import override
-    from twin.scenario.yaml_reader import read_yaml
-
-    changes = {
-        key: (read_yaml(value, f"--set {key}")[0], f"--set {key}")
-        for key, value in pairs("--set", settings).items()
-    }
-    for key, value in (("seed", seed), ("plans", plans), ("scheduler.deadline", deadline)):
-        if value is not None:
-            changes[key] = value, f"--{key.rpartition('.')[2]}"
-    return override(loader.load(path), changes)
+    return twin.load(path, changes(settings, seed, plans, deadline))
 
 
 def need_folder_for_report(report: bool, out: Path | None) -> None:

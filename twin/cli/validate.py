@@ -4,7 +4,7 @@ from twin.cli import shared
 from twin.errors import InputError
 
 
-def validate(scenarios: shared.ScenarioFiles) -> None:
+def validate(scenarios: shared.ScenarioFiles, settings: shared.Settings = None) -> None:
     """Check scenario files without running them."""
     from twin import api
     from twin.report.terminal.console import say
@@ -13,7 +13,7 @@ def validate(scenarios: shared.ScenarioFiles) -> None:
     any_bad = False
     for path in shared.scenario_files(scenarios):
         try:
-            warnings = api.validate(path)
+            warnings = api.validate(path, shared.changes(settings))
         except InputError as error:
             shared.complain(str(error))
             any_bad = True

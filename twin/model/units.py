@@ -1,5 +1,6 @@
 """Quantities as people write them: `10.97 GHz`, `1e4`, `200 ms`, `37%`."""
 
+import math
 import re
 from collections.abc import Mapping
 from decimal import Decimal
@@ -22,6 +23,25 @@ _QUANTITY = re.compile(
 )
 
 
+class Hertz(int):
+    """A scenario's frequency. It is a plain int, except that it is never read again as MHz."""
+
+    __slots__ = ()
+
+
+class Micros(int):
+    """A scenario's time, which likewise is never read again as seconds."""
+
+    __slots__ = ()
+
+
+def split_unit(value: object) -> tuple[float, str]:
+    """The number, or NaN, and the unit as it is written."""
+    text = str(value).strip()
+    match = _QUANTITY.fullmatch(text.lower())
+    return (float(match[1].replace("_", "")), text[match.start(2) :]) if match else (math.nan, "")
+
+
 def _scaled(value: object, units: Mapping[str, int | Decimal], kind: str, example: str) -> Decimal:
     """The number times its unit. The unit named by the empty string is the default."""
     match = _QUANTITY.fullmatch(str(value).strip().lower().replace("−", "-"))
@@ -33,6 +53,7 @@ def _scaled(value: object, units: Mapping[str, int | Decimal], kind: str, exampl
 
 def parse_frequency(value: object, unit: int = MHZ) -> int:
     """Hz, to the nearest whole one. A bare number is MHz."""
+    unit = 1 if isinstance(value, Hertz) else unit
     hertz = _scaled(value, FREQUENCY_UNITS | {"": unit}, "a frequency", "10970 (MHz) or 10.97 GHz")
     if hertz < 0:
         raise ValueError(f"{quote(value)} is negative. Give a positive frequency.")
@@ -45,6 +66,7 @@ def parse_frequency(value: object, unit: int = MHZ) -> int:
 
 def parse_time(value: object, unit: int = SECOND) -> int:
     """Microseconds, to the nearest whole one. A bare number is seconds."""
+    unit = 1 if isinstance(value, Micros) else unit
     micros = _scaled(value, TIME_UNITS | {"": unit}, "a time", "2 (seconds), 200 ms or 1.5 min")
     if not 0 <= micros <= MAX_TIME:
         raise ValueError(f"{quote(value)} is out of range. Give a time from 0 to 1e9 s.")

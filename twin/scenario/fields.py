@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import (
@@ -15,13 +16,20 @@ from pydantic import (
     model_validator,
 )
 
-from twin.errors import quote, suggest
+from twin.errors import quote
 from twin.model import units
 from twin.model.band import Band, Span
-from twin.scenario.origin import Problem
 from twin.scenario.yaml_reader import Unquoted
 
 _Number = TypeVar("_Number", int, float)
+_LEAST_BAND_IN_HERTZ = 100_000  # A Band is Hz, but one below this was built by hand, in MHz.
+
+
+@dataclass(frozen=True)
+class UnknownKey:
+    """Stands in for such a key's value, so that its error can offer the keys that there are."""
+
+    keys: list[str]
 
 
 class Section(BaseModel):
@@ -37,10 +45,11 @@ class Section(BaseModel):
         keys = [field.alias or name for name, field in cls.model_fields.items()]
         if not isinstance(data, dict):
             raise ValueError(f"found {quote(data)}. Give a mapping with keys: {', '.join(keys)}.")
-        for key in data:
-            if key not in keys:
-                raise Problem(f"unknown key. {suggest(str(key), keys)}", key)
-        return {key: value for key, value in data.items() if value is not None}
+        return {
+            str(key): value if key in keys else UnknownKey(keys)
+            for key, value in data.items()
+            if value is not None or key not in keys
+        }
 
 
 def positive(parse: Callable[[object], _Number]) -> Callable[[object], _Number]:
@@ -81,7 +90,17 @@ def _range(parse: Callable[[object], _Number]) -> Callable[[Any], tuple[_Number,
     return parse_range
 
 
+def _frequency(value: object) -> int:
+    return units.Hertz(units.parse_frequency(value))
+
+
+def _time(value: object) -> int:
+    return units.Micros(units.parse_time(value))
+
+
 def _band(value: Any) -> Band:
+    if isinstance(value, Band) and value.high >= _LEAST_BAND_IN_HERTZ:
+        value = [*map(units.Hertz, value)]
     # No receiver tunes to 0 Hz, so "from 0" means from the first positive frequency.
     return Band(*_interval(lambda edge: max(1, units.parse_frequency(edge)), "[low, high]")(value))
 
@@ -124,7 +143,7 @@ _MILLIONS = PlainSerializer(units.millions)
 _BOTH_MILLIONS = PlainSerializer(lambda pair: [units.millions(value) for value in pair])
 _AS_LIST = PlainSerializer(lambda pair: [*pair])
 _LOWER = BeforeValidator(lambda word: word.strip().lower() if isinstance(word, str) else word)
-_width = positive(units.parse_frequency)
+_width = positive(_frequency)
 
 Name = Annotated[str, PlainValidator(_name), _SCALAR]
 Count = Annotated[int, PlainValidator(units.parse_count), _SCALAR]
@@ -134,12 +153,10 @@ PositiveNumber = Annotated[float, PlainValidator(positive(units.parse_number)), 
 Share = Annotated[float, PlainValidator(units.parse_share), _SCALAR]
 Rate = Annotated[float, PlainValidator(units.parse_rate), _SCALAR]
 Width = Annotated[int, PlainValidator(_width), _MILLIONS, _SCALAR]
-Time = Annotated[int, PlainValidator(units.parse_time), _MILLIONS, _SCALAR]
-Duration = Annotated[int, PlainValidator(positive(units.parse_time)), _MILLIONS, _SCALAR]
+Time = Annotated[int, PlainValidator(_time), _MILLIONS, _SCALAR]
+Duration = Annotated[int, PlainValidator(positive(_time)), _MILLIONS, _SCALAR]
 BandField = Annotated[Band, PlainValidator(_band), _BOTH_MILLIONS, _PAIR]
-TimeSpan = Annotated[
-    Span, PlainValidator(_interval(units.parse_time, "[from, until]")), _BOTH_MILLIONS, _PAIR
-]
+TimeSpan = Annotated[Span, PlainValidator(_interval(_time, "[from, until]")), _BOTH_MILLIONS, _PAIR]
 Widths = Annotated[Span, PlainValidator(_range(_width)), _BOTH_MILLIONS, _SCALAR_OR_PAIR]
 Shares = Annotated[
     tuple[float, float], PlainValidator(_range(units.parse_share)), _AS_LIST, _SCALAR_OR_PAIR

@@ -3,15 +3,18 @@
 import math
 from collections.abc import Iterator, Sequence
 from itertools import count, pairwise
+from typing import TypeVar
 
 from twin.model.band import MHZ, Band
 from twin.model.randomness import Stream
 from twin.model.shapes import heard_width
 from twin.model.system import System
+from twin.model.units import Hertz
 from twin.scenario.origin import Problem
 from twin.scenario.sections import EmitterSpec, GenerateSpec, SurveySpec, TrackSpec
 
 _GOAL_DRAWS = 500_000  # Single goals drawn before a load is declared out of reach.
+_Task = TypeVar("_Task", TrackSpec, SurveySpec)
 
 
 def track_load(system: System) -> float:
@@ -58,7 +61,17 @@ def generate_tasks(
         SurveySpec.model_construct(id=name, goal=goal, band=band)
         for goal, band, name in zip(survey_goals, bands, _names("s", taken), strict=False)
     ]
-    return tracks, surveys
+    drawn = {task.id for task in (*tracks, *surveys)}
+    if stray := next((name for name in spec.adjust if name not in drawn), None):
+        counts = f"{spec.tracks} tracks and {spec.surveys} surveys"
+        raise Problem(f"is none of the {counts} that are drawn. Check the id.", "adjust", stray)
+    return [_adjusted(task, spec) for task in tracks], [_adjusted(task, spec) for task in surveys]
+
+
+def _adjusted(task: _Task, spec: GenerateSpec) -> _Task:
+    if (adjustment := spec.adjust.get(task.id)) is None:
+        return task
+    return task.model_copy(update={key: value for key, value in adjustment if value is not None})
 
 
 def _names(prefix: str, taken: set[str]) -> Iterator[str]:
@@ -70,7 +83,7 @@ def _emitter(stream: Stream, low: int, high: int) -> EmitterSpec:
     start = stream.integer(low, high - width)
     limit = 100 if stream.fraction() < 0.75 else stream.integer(max(width, 10), 100)
     band = Band(start * MHZ, (start + width) * MHZ)
-    return EmitterSpec.model_construct(band=band, max_bandwidth=limit * MHZ)
+    return EmitterSpec.model_construct(band=band, max_bandwidth=Hertz(limit * MHZ))
 
 
 def _partition(stream: Stream, low: int, high: int, parts: int) -> list[Band]:

@@ -13,14 +13,24 @@ class Origin:
     file: str = field(default="scenario", compare=False)
     lines: dict[KeyPath, int] = field(default_factory=dict, repr=False, compare=False)
     overrides: dict[KeyPath, str] = field(default_factory=dict, compare=False)
+    slips: dict[KeyPath, str] = field(default_factory=dict, repr=False, compare=False)
+    """Warnings about how a value was written."""
+    notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
+
+    def line(self, path: KeyPath) -> int | None:
+        """Of the value, or of the nearest that holds it."""
+        parents = (path[:length] for length in range(len(path), -1, -1))
+        return next((self.lines[parent] for parent in parents if parent in self.lines), None)
 
     def place(self, path: KeyPath) -> str:
         """`file:line: key`, or the flag that set the value."""
-        parents = [path[:length] for length in range(len(path), -1, -1)]
-        for parent in parents:
-            if parent in self.overrides:
-                return self.overrides[parent]
-        line = next((self.lines[parent] for parent in parents if parent in self.lines), None)
+        for length in range(len(path), -1, -1):
+            if path[:length] in self.overrides:
+                return self.overrides[path[:length]]
+        for own, place in self.overrides.items():  # Such as a section that only a flag brought in
+            if path and own[: len(path)] == path and self.lines and path not in self.lines:
+                return place
+        line = self.line(path)
         where = self.file if line is None else f"{self.file}:{line}"
         key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in path)
         return f"{where}: {key.lstrip('.')[:200]}" if key else where

@@ -2,17 +2,18 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, Self
 
 from pydantic import PrivateAttr, ValidationError, field_validator, model_validator
-from pydantic_core import ErrorDetails
 
-from twin.errors import InputError, quote
+from twin.errors import InputError
 from twin.model.band import SECOND
-from twin.model.units import parse_count
-from twin.scenario import fields, limits
+from twin.model.units import Micros, parse_count
+from twin.scenario import fields, limits, problems, slips
+from twin.scenario.changes import Changes, apply, placed
 from twin.scenario.fields import Section
 from twin.scenario.origin import KeyPath, Origin, Problem
 from twin.scenario.patterns import Fault, RandomBursts
@@ -28,7 +29,7 @@ from twin.scenario.sections import (
 )
 
 VERSION = 1
-_MOST_ERRORS = 8
+_MOST_ERRORS = 100
 
 
 class Scenario(Section):
@@ -41,7 +42,7 @@ class Scenario(Section):
     system: SystemSpec = SystemSpec()
     scheduler: SchedulerSpec = SchedulerSpec()
     discovery: fields.Discovery = "told"
-    drop_after: fields.Duration = 20 * SECOND
+    drop_after: fields.Duration = Micros(20 * SECOND)
     expect: ExpectSpec = ExpectSpec()
     faults: tuple[Fault, ...] = ()
     arrivals: ArrivalsSpec | None = None
@@ -58,11 +59,25 @@ class Scenario(Section):
     @property
     def horizon(self) -> int:
         """When the run ends."""
-        return self.plans * self.system.plan_duration
+        return Micros(self.plans * self.system.plan_duration)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """How it was made: for an import, what was found, assumed and skipped."""
+        return self._origin.notes
 
     def replace(self, changes: Mapping[str, Any]) -> "Scenario":
-        """A copy with keys set as a file would give them: `{"system.nodes": 3, "seed": 7}`."""
-        return override(self, {key: (value, key) for key, value in changes.items()})
+        """A copy with keys set as a file would give them: `{"tracks.ferry.goal": 0.3, "seed": 7}`.
+
+        A bare number is seconds or MHz. An attribute of a scenario keeps its own meaning.
+        """
+        return override(self, placed(changes))
+
+    def to_yaml(self) -> str:
+        """The text of a file that reads back as this scenario."""
+        from twin.scenario.writer import dumps
+
+        return dumps(self, self.notes)
 
     @field_validator("scheduler", mode="before")
     @classmethod
@@ -73,25 +88,6 @@ class Scenario(Section):
     def _tasks(self) -> Self:
         if not (self.tracks or self.surveys or self.generate or self.arrivals):
             raise ValueError("has no tasks. Add tracks, surveys, generate or arrivals.")
-        seen = set()
-        for key, tasks in (("tracks", self.tracks), ("surveys", self.surveys)):
-            for index, task in enumerate(tasks):
-                if task.id in seen:
-                    message = f"duplicate id {quote(task.id)}. Give every task its own."
-                    raise Problem(message, key, index, "id")
-                seen.add(task.id)
-        return self
-
-    @model_validator(mode="after")
-    def _faults_exist(self) -> Self:
-        for index, fault in enumerate(self.faults):
-            for key, number, most in (
-                ("node", fault.node, self.system.nodes),
-                ("receiver", fault.receiver or 1, self.system.receivers_per_node),
-            ):
-                if number > most:
-                    message = f"the system has no {key} {number}. Give one from 1 to {most}."
-                    raise Problem(message, "faults", index, key)
         return self
 
     @model_validator(mode="after")
@@ -130,36 +126,51 @@ class Scenario(Section):
         return spans
 
 
-def parse(data: Any, origin: Origin) -> Scenario:
+def parse(data: Any, origin: Origin, changes: Changes | None = None) -> Scenario:
     """Checks plain data against the schema, raising InputError with every problem's place."""
     _check_version(data, origin)
+    blame = apply(data, changes) if changes and isinstance(data, dict) else {}
+    kept = {at: slip for at, slip in origin.slips.items() if not _is_within(at, blame)}
+    origin = replace(origin, overrides=origin.overrides | blame, slips=kept)
+    found = list(problems.between_values(data))
     try:
         scenario = Scenario.model_validate(data)
     except ValidationError as error:
-        messages = [_describe(details, origin) for details in error.errors()[:_MOST_ERRORS]]
-        if error.error_count() > _MOST_ERRORS:
-            messages.append(f"and {error.error_count() - _MOST_ERRORS} more.")
-        raise InputError("\n".join(messages)) from None
+        found += problems.in_values(error)
+    if found:
+        found.sort(key=lambda finding: origin.line(finding[0]) or 0)
+        messages = [f"{origin.place(path)}: {message}" for path, message in found[:_MOST_ERRORS]]
+        if len(found) > _MOST_ERRORS:
+            messages.append(f"and {len(found) - _MOST_ERRORS} more.")
+        raise InputError("\n".join(messages))
+    origin.slips.update(slips.half_units(data))
     scenario._origin = origin
+    for path, place in blame.items():
+        if slip := slips.copied_attribute(_at(data, path), _at(scenario, path)):
+            warnings.warn(f"{place}: {slip}", stacklevel=4)
     return scenario
 
 
-def override(scenario: Scenario, changes: Mapping[str, tuple[Any, str]]) -> Scenario:
-    """Sets dotted keys. Each value comes with the place that an error about it should name."""
-    if not changes:
-        return scenario
-    data = as_data(scenario)
-    blame = dict(scenario._origin.overrides)
-    for key, (value, place) in changes.items():
-        *parents, last = key.split(".")
-        section = data
-        for parent in parents:
-            section = section.setdefault(parent, {})
-            if not isinstance(section, dict):
-                raise InputError(f"{place}: '{parent}' has no keys to set. Edit the file instead.")
-        section[last] = value
-        blame[(*parents, last)] = place
-    return parse(data, replace(scenario._origin, overrides=blame))
+def override(scenario: Scenario, changes: Changes) -> Scenario:
+    return parse(as_data(scenario), scenario._origin, changes) if changes else scenario
+
+
+def origin_of(scenario: Scenario) -> Origin:
+    return scenario._origin
+
+
+def _is_within(path: KeyPath, parents: Iterable[KeyPath]) -> bool:
+    return any(path[: len(parent)] == parent for parent in parents)
+
+
+def _at(tree: Any, path: KeyPath) -> Any:
+    """In plain data or in a scenario. None where the path leads nowhere."""
+    for step in path:
+        try:
+            tree = getattr(tree, str(step)) if isinstance(tree, Section) else tree[step]
+        except (AttributeError, LookupError, TypeError):
+            return None
+    return tree
 
 
 def place_of(scenario: Scenario, *path: str | int) -> str:
@@ -183,25 +194,3 @@ def _check_version(data: Any, origin: Origin) -> None:
             f"{origin.place(('version',))}: this release reads version {VERSION}, not {version}. "
             "Correct it, or upgrade pss-twin."
         )
-
-
-def _describe(details: ErrorDetails, origin: Origin) -> str:
-    path: KeyPath = tuple(part for part in details["loc"] if not str(part).startswith("<"))
-    context = details.get("ctx", {})
-    found = quote(details["input"])
-    match details["type"]:
-        case "value_error":
-            error = context["error"]
-            path += error.path if isinstance(error, Problem) else ()
-            message = str(error)
-        case "missing":
-            message = f"is missing. Add the key '{path[-1]}' with a value."
-        case "tuple_type":
-            message = f"found {found}. Give a list: in [brackets], or a '- ' before each item."
-        case "dict_type":
-            message = f"found {found}. Give a mapping, like {{key: value}}."
-        case "literal_error":
-            message = f"found {found}. Give {context['expected']}."
-        case _:
-            message = f"found {found}. {details['msg']}."
-    return f"{origin.place(path)}: {message}"

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 from twin.model.band import MHZ, SECOND, Band
 from twin.model.shapes import Shape, WidthRange
 from twin.model.system import System
+from twin.model.units import Hertz, Micros
 from twin.scenario import fields, limits
 from twin.scenario.fields import Section
 from twin.scenario.origin import Problem
@@ -18,7 +19,7 @@ class WidthsSpec(Section):
 
     min: fields.Width
     max: fields.Width
-    step: fields.Width = MHZ
+    step: fields.Width = Hertz(MHZ)
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -49,8 +50,8 @@ class SystemSpec(Section):
     nodes: fields.PositiveCount = 4
     receivers_per_node: fields.PositiveCount = 2
     steps_per_plan: fields.PositiveCount = 10
-    plan_duration: fields.Duration = 2 * SECOND
-    shapes: tuple[ShapeSpec, ...] = (WidthsSpec(min=10, max=100), (100 * MHZ,) * 3)
+    plan_duration: fields.Duration = Micros(2 * SECOND)
+    shapes: tuple[ShapeSpec, ...] = (WidthsSpec(min=10, max=100), (Hertz(100 * MHZ),) * 3)
     tuning_range: fields.BandField | None = None
 
     @model_validator(mode="after")
@@ -84,8 +85,8 @@ class SchedulerSpec(Section):
     options: dict[str, fields.OptionValue] = Field(default_factory=dict)
     slowdown: fields.PositiveNumber = 1.0
     latency: TimeOrRandom | None = None
-    hang_after: fields.Duration = 10 * SECOND
-    startup_timeout: fields.Duration = 30 * SECOND
+    hang_after: fields.Duration = Micros(10 * SECOND)
+    startup_timeout: fields.Duration = Micros(30 * SECOND)
 
     @model_validator(mode="after")
     def _data_not_code(self) -> Self:
@@ -147,6 +148,13 @@ class SurveySpec(TaskSpec):
     band: fields.BandField
 
 
+class Adjustment(Transient):
+    """What is to differ, on every seed, in one of the tasks that are drawn."""
+
+    goal: fields.Share | None = None
+    weight: fields.Number | None = None
+
+
 class GenerateSpec(Section):
     """Random tasks as the paper draws them, for a utilization μ and a track share λ."""
 
@@ -155,6 +163,7 @@ class GenerateSpec(Section):
     tracks: fields.Count = 50
     surveys: fields.Count = 10
     band: fields.BandField = Band(10_000 * MHZ, 16_000 * MHZ)
+    adjust: dict[str, Adjustment] = Field(default_factory=dict)
 
 
 class ArrivalsSpec(Section):
@@ -164,7 +173,7 @@ class ArrivalsSpec(Section):
     lifetime: TimeOrRandom
     band: fields.BandField
     goal: fields.Shares
-    width: fields.Widths = (MHZ, 50 * MHZ)
+    width: fields.Widths = (Hertz(MHZ), Hertz(50 * MHZ))
     emitters: fields.Counts = (1, 1)
     max_bandwidth: fields.Width | None = None
     weight: fields.Number = 1.0

@@ -1,11 +1,13 @@
 """Things that are legal in a scenario but probably not meant."""
 
+import heapq
 from collections.abc import Iterator
 
 from twin.errors import quote
+from twin.model.band import merged
 from twin.model.placement import configuration_for
 from twin.model.units import format_frequency
-from twin.scenario.schema import place_of
+from twin.scenario.schema import origin_of, place_of
 from twin.scenario.script import Script
 from twin.scenario.sections import TrackSpec
 
@@ -14,6 +16,8 @@ _COUNTS = "Its whole goal counts in Θ."
 
 def find_warnings(script: Script) -> Iterator[str]:
     scenario, reach = script.scenario, script.system.reach
+    for path, slip in origin_of(scenario).slips.items():
+        yield f"{place_of(scenario, *path)}: {slip}"
     for index, track in enumerate(scenario.tracks):
         if problem := _track_problem(script, track):
             yield f"{place_of(scenario, 'tracks', index)}: track {quote(track.id)} {problem}"
@@ -22,6 +26,11 @@ def find_warnings(script: Script) -> Iterator[str]:
         yield (
             f"{place_of(scenario, 'arrivals')}: no shape can observe {hopeless} of the "
             f"{len(arrivals)} arrivals. Check width, max_bandwidth and band."
+        )
+    if starved := sum(0 < _air_time(script, track) < track.goal for track in arrivals):
+        yield (
+            f"{place_of(scenario, 'arrivals')}: {starved} of the {len(arrivals)} arrivals have a "
+            "goal above their share of steps on air. The rest of it counts in Θ."
         )
     for index, survey in enumerate(scenario.surveys):
         place = f"{place_of(scenario, 'surveys', index)}: survey {quote(survey.id)}"
@@ -57,6 +66,22 @@ def _track_problem(script: Script, track: TrackSpec) -> str | None:
             "cannot be observed: no shape holds one of its emitters within max_bandwidth and "
             f"the tuning range. {_COUNTS}"
         )
-    if not any(next(script.on_air_steps(track, index), None) for index in observable):
+    air_time = _air_time(script, track)
+    if not air_time:
         return f"cannot be observed: it is never on air during the run. {_COUNTS}"
+    if air_time < track.goal:
+        return (
+            f"has a goal of {track.goal:g}, but is on air in only {air_time:.3g} of its steps. "
+            "The rest counts in Θ whatever a scheduler does. Lower the goal."
+        )
     return None
+
+
+def _air_time(script: Script, track: TrackSpec) -> float:
+    """The share of its steps in which it could be fixed. Counting stops above its goal."""
+    active, steps = len(script.active_steps(track)), 0
+    each = (script.on_air_steps(track, index) for index in _observable(script, track))
+    for start, stop in merged(heapq.merge(*each)):
+        if (steps := steps + stop - start) > track.goal * active:
+            break
+    return steps / max(1, active)

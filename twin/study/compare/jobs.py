@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -103,7 +104,7 @@ def _owners(key: str, descriptions: Mapping[str, Description]) -> list[tuple[str
         raise InputError(f"{key}: cannot be swept. Use --seeds and --scheduler.")
     if owners := [name for name, d in descriptions.items() if key in d.options]:
         return [(name, key) for name in owners]
-    if key.partition(".")[0] in Scenario.model_fields:
+    if re.split(r"[.\[]", key)[0] in Scenario.model_fields:
         return [(None, key)]
     known = [option for d in descriptions.values() for option in d.options]
     known += ["generate.utilization", "generate.track_share", "generate.tracks", "plans"]

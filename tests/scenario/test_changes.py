@@ -1,0 +1,145 @@
+"""`--set` and `replace`, and what `validate` says."""
+
+import json
+import warnings
+
+import pytest
+
+import twin
+from tests.support.worlds import mhz, scenario
+from twin.scenario.schema import digest
+from twin.scenario.script import spell_out
+
+WORLD = """\
+scheduler: sweep
+faults: [{node: 1, from: 3, until: 4}]
+tracks:
+  - {id: ferry, goal: 0.3, emitters: &shared [{band: [9400, 9420], max_bandwidth: 50}]}
+  - {id: 101.1 MHz, goal: 0.2, appear: 4, emitters: *shared}
+surveys: [{id: X band, goal: 0.2, band: [9000, 9600]}]
+"""
+
+
+def test_one_task_is_reached_by_its_id():
+    changed = scenario(WORLD).replace(
+        {
+            "tracks.101.1 MHz.goal": "50%",
+            "tracks[ferry].emitters[0].band": [100, 110],
+            "surveys.X band.weight": 3,
+            "faults.0.until": 9,
+        }
+    )
+    ferry, other = changed.tracks
+    assert (ferry.goal, other.goal, changed.surveys[0].weight) == (0.3, 0.5, 3)
+    assert [t.emitters[0].band for t in changed.tracks] == [*mhz(100, 110, 9400, 9420)]
+    assert changed.faults[0].until == 9e6
+    assert changed.replace({"tracks.ferry": None}).tracks == (other,)
+
+
+def test_a_flag_changes_one_task_and_not_those_that_share_its_anchor(cli, write):
+    flags = ["--set", "tracks.ferry.emitters.0.max_bandwidth=1", "--set", "scheduler.on_miss=idle"]
+    ran = cli("validate", write(WORLD), *flags)
+    assert (ran.code, ran.err.count("cannot be observed")) == (0, 1)
+
+
+def test_a_generated_task_is_changed_on_every_seed():
+    plain = scenario("generate: {}")
+    changed = plain.replace({"tracks.t3.goal": 0.9, "surveys.s2.weight": 0})
+    for seed in (1, 2):
+        before, after = (spell_out(each.replace({"seed": seed})) for each in (plain, changed))
+        assert (after.tracks[2].goal, after.surveys[1].weight) == (0.9, 0)
+        assert after.tracks[2].emitters == before.tracks[2].emitters
+        assert after.tracks[3:] == before.tracks[3:]
+
+
+@pytest.mark.parametrize(
+    ("setting", "expected"),
+    [
+        ("tracks.fery.goal=1", "--set tracks.fery.goal: none of the tracks has the id 'fery'. Did"),
+        ("tracks.ferry.goal=7", "--set tracks.ferry.goal: '7' is outside 0..1"),
+        ("tracks.ferry.emitters.3.band=[1,2]", "Give a position from 0 to 0"),
+        ("tracks.ferry.goal.x=1", "has no keys to set"),
+        ("tracks.t51.goal=1", "--set tracks.t51.goal: is none of the 50 tracks"),
+        ("sytem.nodes=1", "--set sytem.nodes: unknown key. Did you mean 'system'?"),
+    ],
+)
+def test_a_bad_setting_is_named(cli, write, setting, expected):
+    ran = cli("validate", write(WORLD + "generate: {}"), "--set", setting)
+    assert ran.code == 2
+    assert expected in ran.err
+
+
+def test_validate_reports_every_error_at_once_in_the_file_s_order(cli, write):
+    tracks = "".join(f"  - {{id: x{n}, goal: 2, emitters: [{{band: [1, 2]}}]}}\n" for n in range(9))
+    text = WORLD.replace(
+        "surveys: [{id: X band, goal", f"{tracks}surveys: [{{id: ferry, wait: 1, gaol"
+    )
+    text = text.replace("node: 1", "node: 7").replace("sweep", "swep") + "plan: 3\n"
+    ran = cli("validate", write(text).name, "--set", "seed=x")
+    for expected in (
+        "no node 7",
+        "duplicate id",
+        "wait: unknown",
+        "'goal'?",
+        "'plans'?",
+        "--set seed",
+        "'sweep'?",
+    ):
+        assert expected in ran.err
+    assert (ran.code, ran.err.count("outside 0..1"), ran.err.count("is missing")) == (2, 9, 0)
+    assert ran.err.index("no node 7") < ran.err.index("outside") < ran.err.index("duplicate")
+
+
+def test_a_setting_can_mend_the_file(cli, write):
+    broken = write(WORLD.replace("0.3", "30"))
+    assert cli("validate", broken, "--set", "tracks.ferry.goal=0.3").code == 0
+
+
+@pytest.mark.parametrize(
+    ("band", "warns"),
+    [("[2, 4 GHz]", True), ("[900, 1.2 GHz]", False), ("[0, 4 GHz]", False), ("[2, 4 MHz]", False)],
+)
+def test_a_unit_on_one_end_only_is_warned_of(band, warns):
+    world = scenario(WORLD.replace("[9000, 9600]", band))
+    found = twin.validate(world.replace({"seed": 2}))
+    assert ["surveys[0].band: [2, 4 GHz] starts at 2 MHz" in text for text in found] == [
+        True
+    ] * warns
+    assert twin.validate(world.replace({"surveys.X band.band": [2000, 4000]})) == []
+
+
+@pytest.mark.parametrize(("goal", "warns"), [(0.1, False), (0.11, True)])
+def test_a_goal_above_the_air_time_is_warned_of(goal, warns):
+    flash = {"period": 2, "duration": 0.01}
+    changes = {"tracks.ferry.goal": goal, "tracks.ferry.emitters.0.on_air": flash}
+    found = twin.validate(scenario(WORLD).replace(changes))
+    assert ["is on air in only 0.1 of its steps" in text for text in found] == [True] * warns
+
+
+def test_an_attribute_can_be_copied_into_replace():
+    world = scenario(WORLD)
+    system, (ferry, other) = world.system, world.tracks
+    assert json.dumps(system.plan_duration) == "2000000"
+    same = {
+        "system.plan_duration": system.plan_duration,
+        "system.shapes": system.shapes,
+        "drop_after": world.drop_after,
+        "tracks.101.1 MHz.appear": other.appear,
+        "tracks.ferry.emitters.0.band": ferry.emitters[0].band,
+        "tracks.ferry.emitters.0.max_bandwidth": ferry.emitters[0].max_bandwidth,
+    }
+    with warnings.catch_warnings(action="error"):
+        assert digest(world.replace(same)) == digest(world)
+        assert world.replace({"system.plan_duration": 3}).system.plan_duration == 3_000_000
+        assert world.replace({"drop_after": system.plan_duration / 1e6}).drop_after == 2_000_000
+        assert world.replace({"drop_after": "50000 s"}).drop_after == 5e10
+        assert twin.run(world, plans=1, deadline=world.drop_after).deadline_seconds == 20
+
+
+def test_a_number_computed_from_an_attribute_keeps_its_old_meaning_but_not_silently():
+    world = scenario(WORLD)
+    with pytest.warns(UserWarning, match="4000000 is taken as seconds.*'4000000 us'"):
+        doubled = world.replace({"system.plan_duration": 2 * world.system.plan_duration})
+    assert doubled.system.plan_duration == 4e12
+    with pytest.warns(UserWarning, match="is taken as MHz"):
+        world.replace({"system.tuning_range": [1, 900_000_000]})
