@@ -1,7 +1,7 @@
 """A digital twin of a passive surveillance system.
 
-The names in `__all__`, and those of `twin.testing`, are the public API. They are imported on
-first use, so that the command line and a scheduler's process load only what they need.
+The names in `__all__`, and those of `twin.testing` and `twin.gym`, are the public API. They are
+imported on first use, so that the command line and a scheduler's process load only what they need.
 """
 
 from importlib import import_module
@@ -11,17 +11,30 @@ from twin.errors import InputError
 from twin.version import __version__
 
 if TYPE_CHECKING:
-    from twin.api import bound, generate, load, replay, run, validate
+    from twin.api.bounds import bound, explain_bound
+    from twin.api.checking import check
+    from twin.api.comparing import compare
+    from twin.api.importing import import_file
+    from twin.api.reports import write_report
+    from twin.api.runs import list_schedulers, load_request, replay, run
+    from twin.api.scenarios import generate, init, load, schema, validate
+    from twin.api.simulation import Simulation
     from twin.model.band import Band
     from twin.model.builder import PlanBuilder
     from twin.model.placement import configuration_for
     from twin.model.plan import Plan, StandIn
     from twin.model.request import Request, Scheduler
     from twin.scenario.schema import Scenario
+    from twin.study.bound import Bound
+    from twin.study.check import Check
+    from twin.study.compare.statistics import Comparison
     from twin.world.result import Result
 
 __all__ = [
     "Band",
+    "Bound",
+    "Check",
+    "Comparison",
     "InputError",
     "Plan",
     "PlanBuilder",
@@ -29,33 +42,55 @@ __all__ = [
     "Result",
     "Scenario",
     "Scheduler",
+    "Simulation",
     "StandIn",
     "__version__",
     "bound",
+    "check",
+    "compare",
     "configuration_for",
+    "explain_bound",
     "generate",
+    "import_file",
+    "init",
+    "list_schedulers",
     "load",
+    "load_request",
     "replay",
     "run",
+    "schema",
     "validate",
+    "write_report",
 ]
 
 _HOMES = {
-    "Band": "model.band",
-    "Plan": "model.plan",
-    "PlanBuilder": "model.builder",
-    "Request": "model.request",
-    "Scheduler": "model.request",
-    "StandIn": "model.plan",
-    "configuration_for": "model.placement",
+    "api.bounds": ["bound", "explain_bound"],
+    "api.checking": ["check"],
+    "api.comparing": ["compare"],
+    "api.importing": ["import_file"],
+    "api.reports": ["write_report"],
+    "api.runs": ["list_schedulers", "load_request", "replay", "run"],
+    "api.scenarios": ["generate", "init", "load", "schema", "validate"],
+    "api.simulation": ["Simulation"],
+    "model.band": ["Band"],
+    "model.builder": ["PlanBuilder"],
+    "model.placement": ["configuration_for"],
+    "model.plan": ["Plan", "StandIn"],
+    "model.request": ["Request", "Scheduler"],
+    "scenario.schema": ["Scenario"],
+    "study.bound": ["Bound"],
+    "study.check": ["Check"],
+    "study.compare.statistics": ["Comparison"],
+    "world.result": ["Result"],
 }
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        if name not in __all__:
-            raise AttributeError(f"module 'twin' has no attribute {name!r}")
-        return getattr(import_module(f"twin.{_HOMES.get(name, 'api')}"), name)
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"twin.{home}"), name)
+        raise AttributeError(f"module 'twin' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
         return __all__

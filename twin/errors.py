@@ -3,10 +3,31 @@
 import sys
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
+
+_BLAME = "The scheduler raised this"
 
 
 class InputError(ValueError):
     """Something the user gave cannot be used. The message names the place, cause and remedy."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a run or a comparison. `result` covers what had finished."""
+
+    def __init__(self, result: Any) -> None:
+        super().__init__()
+        self.result = result
+
+
+def blame_scheduler(error: Exception, when: str) -> Exception:
+    """Marks an exception that a scheduler raised in this process."""
+    error.add_note(f"{_BLAME} {when}.")
+    return error
+
+
+def is_schedulers(error: Exception) -> bool:
+    return any(note.startswith(_BLAME) for note in getattr(error, "__notes__", ()))
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -5,34 +5,38 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, ClassVar
 
-from twin import api
+import twin
+from twin.api.scenarios import Source, StrPath
 from twin.report.wording import heading
 from twin.scenario.loader import loads
-from twin.scenario.schema import Scenario
-from twin.study.check import Tolerance, check
-from twin.study.trial import prepare
+from twin.study.check import Tolerance
+from twin.study.trial import Contender
 from twin.world.result import Result
 
 __all__ = ["SchedulerConformance", "assert_no_regression"]
 
 
 def assert_no_regression(
-    scenario: Scenario | api.StrPath,
+    scenario: Source,
     *,
-    scheduler: str | None = None,
+    scheduler: Contender | None = None,
     options: Mapping[str, Any] | None = None,
-    baseline: api.StrPath | None = None,
+    baseline: StrPath | None = None,
     tolerance: float = Tolerance.share,
     slack: float = Tolerance.slack,
     deadline: float | str | None = None,
 ) -> Result:
     """Does what `twin check` does. With nothing to check against, it raises InputError."""
     __tracebackhide__ = True
-    trial = prepare(
-        api.with_changes(scenario, {"scheduler.deadline": deadline}), scheduler, options
-    )
-    stored = None if baseline is None else Path(baseline)
-    (verdict,) = check([trial], stored, Tolerance(tolerance, slack))
+    (verdict,) = twin.check(
+        scenario,
+        scheduler=scheduler,
+        options=options,
+        baseline=baseline,
+        tolerance=tolerance,
+        slack=slack,
+        deadline=deadline,
+    ).verdicts
     if not verdict.passed:
         raise AssertionError("\n".join([heading(verdict.result), *verdict.complaints]))
     return verdict.result
@@ -55,13 +59,13 @@ class SchedulerConformance:
     deterministic: ClassVar[bool] = True
     """Set it to False for a scheduler that searches against the clock."""
 
-    def _run(self, text: str, out: Path | None = None) -> Result:
+    def _run(self, text: str, out: Path | None = None, plans: int = 6) -> Result:
         __tracebackhide__ = True
-        result = api.run(
+        result = twin.run(
             loads(text),
             scheduler=self.scheduler,
             options=self.options,
-            plans=6,
+            plans=plans,
             deadline=60,
             out=out,
         )
@@ -110,6 +114,16 @@ class SchedulerConformance:
             "surveys: [{id: later, goal: 0.5, appear: 5, band: [2000, 2300]}]\n"
         )
         self._expect_observed(result, "late", "later")
+
+    def test_copes_as_the_number_of_tracks_rises_and_falls(self) -> None:
+        # The requests list 2, 2, 5, 1, 0, 3, 4 and then 3 tracks.
+        lives = [(0, 3), (0, 5), (1, 3), (1, 3), (1, 3), (7, 30), (7, 30), (7, 11), (9, 30)]
+        tracks = "".join(
+            f"- {{id: t{n}, goal: 0.2, appear: {appear}, vanish: {vanish}, "
+            f"emitters: [{{band: [{1000 + 500 * n}, {1010 + 500 * n}]}}]}}\n"
+            for n, (appear, vanish) in enumerate(lives)
+        )
+        self._expect_observed(self._run(f"tracks:\n{tracks}", plans=10), "t5", "t6", "t8")
 
     def test_stays_legal_through_outages_and_discovery(self) -> None:
         faults = "faults: [{node: 1, receiver: 2}, {node: 3, from: 2, until: 6}]\n"

@@ -27,7 +27,7 @@ def test_a_run_folder_runs_again_to_the_same_bytes_and_replays_to_the_same_theta
         assert (tmp_path / "a" / file).read_bytes() == (tmp_path / "b" / file).read_bytes()
     replayed = json.loads(cli("replay", "a/scenario.yaml", "a/plans.jsonl", "--json").out)
     differing = {key for key in summary if summary[key] != replayed[key]}
-    assert differing == {"scheduler", "options", "construction_seconds"}
+    assert differing == {"scheduler", "options", "construction_seconds", "deadline_enforced"}
 
 
 @settings(max_examples=settings().max_examples // 10)

@@ -21,6 +21,8 @@ def test_a_hang_in_native_code_is_killed_with_its_children_and_the_run_goes_on(t
     assert (result.deadline_misses, result.scheduler_errors) == (1, 0)
     assert result.construction_seconds.max == 3
     assert result.tracks[0].observed_steps == 40  # Plan 0 stood in for plan 1.
+    assert "in hang_natively\n    ctypes.PyDLL(None).sleep(600)" in result.failures[0].cause
+    assert "worker.py" not in result.failures[0].cause
     assert living(pids.read_text().split()) == []
 
 

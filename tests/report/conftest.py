@@ -27,7 +27,8 @@ def visit(browser):
         "request", lambda r: r.url.startswith(("file:", "data:", "blob:")) or trouble.append(r.url)
     )
 
-    def go(path):
+    def go(path, width=1280):
+        page.set_viewport_size({"width": width, "height": 720})
         page.goto(path.resolve().as_uri())
         for plot in page.locator(".plot").all():
             plot.locator(".trace, .hm image").first.wait_for(state="attached")

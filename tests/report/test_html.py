@@ -1,9 +1,12 @@
 import json
+import shutil
 
 import pytest
 
 import twin
-from tests.support.worlds import SMALL, scenario
+from tests.support.pages import cut_off, traces
+from tests.support.worlds import ROOT, SMALL, scenario
+from tests.world.test_causes import UNLUCKY
 from twin.report.html.page import write_report
 
 NAMES = ["</script><b>", "[red]", "=1+1", "<img src=x onerror=alert(1)>"]
@@ -21,14 +24,10 @@ WORLD = {
 }
 
 
-def traces(page, plot):
-    return {t.get("name"): t for t in page.evaluate(f"document.getElementById('{plot}').data")}
-
-
 def test_a_runs_page_draws_everything_and_keeps_names_as_text(visit, tmp_path):
     result = twin.run(scenario(WORLD), out=tmp_path)
     page = visit(write_report(tmp_path))
-    assert page.locator(".plot").count() == 6
+    assert page.locator(".plot").count() == 7
     assert page.inner_text("h1").startswith(f"Θ is {result.theta:.3f}")
     assert f"{result.deadline_misses} of 6 plans missed" in page.inner_text(".alarm")
     assert page.title().startswith(NAMES[0])
@@ -57,17 +56,85 @@ def test_a_runs_page_draws_everything_and_keeps_names_as_text(visit, tmp_path):
     assert (len(heat["z"][0]), heat["dy"]) == (5, 1)
 
 
-def test_a_comparisons_page_draws_distributions_pairs_and_the_bound(visit, cli, write, tmp_path):
-    schedulers = ["--scheduler", "sweep", "--scheduler", "greedy"]
-    cli("compare", write(SMALL), *schedulers, "--seeds", 2, "--bound", "--out", "c", "--report")
-    page = visit(tmp_path / "c/report.html")
-    assert "mean Θ" in page.inner_text("h1")
-    assert page.locator("#spread-0 .ytick text").all_text_contents() == [
-        "sweep",
-        "greedy",
-        "lower bound",
-    ]
-    assert page.locator("#pairs-0 .point").count() == 1
+def cells(page, column):
+    return page.locator(f"#task-table tbody td:nth-child({column})").all_inner_texts()
+
+
+def spans(lane):
+    return list(zip(lane["x"][::6], lane["x"][2::6], strict=True))
+
+
+def test_the_table_of_tasks_is_searched_and_sorted(visit, tmp_path):
+    result = twin.run(scenario(WORLD), out=tmp_path)
+    page = visit(write_report(tmp_path))
+    assert "is the Θ of observing nothing" in page.inner_text("main")
+    assert cells(page, 6) == sorted((f"{t['theta']:.4f}" for t in result.tasks), reverse=True)
+    page.click("#task-table th:has-text('Θ') button")
+    assert cells(page, 6) == sorted(cells(page, 6))
+    page.click("#task-table th:has-text('kind') button")
+    assert cells(page, 2) == ["survey"] + ["track"] * 4
+    page.fill("#task-search", "[RED")
+    assert (cells(page, 1), page.inner_text("#task-count")) == (["[red]"], "1 of 5 tasks")
+    page.fill("#task-search", "survey")
+    page.click("#task-table tbody tr")
+    assert page.inner_text("#life-title") == "<i>s"
+    assert "short of the goal" in traces(page, "life")
+    page.click("nav >> text=Spectrum")
+    assert 0 <= page.locator("#to-spectrum").bounding_box()["y"] < 150
+
+
+def test_choosing_a_track_shows_its_life_as_the_summary_counts_it(visit, tmp_path):
+    result = twin.run(scenario(UNLUCKY).replace({"scheduler.latency": {"mean": 50}}), out=tmp_path)
+    (track,) = result.tracks
+    page = visit(write_report(tmp_path))
+    page.focus("#task-table tbody tr")
+    page.keyboard.press("Enter")
+    lanes = traces(page, "life")
+    assert spans(lanes["on air"]) == [(0.5, 2.5), (3, 7)]
+    assert spans(lanes["known"]) == [(0.5, 8)]
+    counts = {cause.replace("_", " "): n for cause, n in track.unfixed_steps.items() if n}
+    assert len(counts) >= 4
+    for name, steps in (counts | {"fixed": track.observed_steps}).items():
+        assert sum(stop - start for start, stop in spans(lanes[name])) == steps * 0.5
+    assert f"outage: {counts['outage']} " in page.inner_text("#life-causes")
+
+
+def test_outages_and_lost_plans_are_marked_in_the_spectrum_and_the_plan(visit, tmp_path):
+    lost = [failure.plan for failure in twin.run(scenario(WORLD), out=tmp_path).failures]
+    page = visit(write_report(tmp_path))
+    marks = traces(page, "spectrum")
+    assert (marks["outage"]["base"], marks["outage"]["hovertext"]) == ([7], ["node 2 down"])
+    assert marks["plan lost"]["base"] == [2 * plan for plan in lost]
+    page.fill("#plan-number", str(lost[0]))
+    assert f"plan {lost[0]} lost: deadline miss" in page.inner_text("#plan-trouble")
+    page.fill("#plan-number", "2")
+    page.click("#next-trouble")
+    assert page.input_value("#plan-number") == "3"
+    assert "node 2 down" in page.inner_text("#plan-trouble")
+    assert len(traces(page, "plan")["outage"]["y"]) == 5
+
+
+def test_a_throng_of_emitters_is_drawn_only_up_close(visit, tmp_path):
+    twin.run(
+        scenario("plans: 2\ngenerate: {tracks: 400}"), scheduler="sweep", deadline=60, out=tmp_path
+    )
+    page = visit(write_report(tmp_path))
+    assert "only the chosen task's are drawn" in page.inner_text("#spectrum-note")
+    assert "the first 300 are listed" in page.inner_text("#task-count")
+    page.evaluate("Plotly.relayout('spectrum', {'yaxis.range': [11000, 11100]})")
+    assert page.inner_text("#spectrum-note") == ""
+    assert len(traces(page, "spectrum")["on air"]["x"]) > 20
+
+
+def test_nothing_is_cut_off_on_a_phone(visit, tmp_path):
+    twin.run(scenario(WORLD), out=tmp_path)
+    assert cut_off(visit(write_report(tmp_path), width=390)) == []
+
+
+def test_a_folder_of_the_first_release_is_drawn_without_causes(visit, tmp_path):
+    folder = shutil.copytree(ROOT / "tests/data/version1/run", tmp_path / "run")
+    page = visit(write_report(folder))
+    assert "did not record causes" in page.inner_text("#life-causes")
 
 
 def test_a_killed_run_still_gives_a_page(visit, tmp_path):

@@ -73,3 +73,14 @@ def test_plans_are_legal_in_any_world_and_avoid_dead_receivers(make, world):
         return plan
 
     drive(world, checked)  # It raises on an illegal plan.
+
+
+@pytest.mark.parametrize("flaw", ["sized_once", "never_shrinks", "keeps_old_ids"])
+def test_the_suite_fails_a_scheduler_that_breaks_when_the_tracks_change(flaw):
+    class Brittle(SchedulerConformance):
+        scheduler = f"{ROGUES}:Brittle"
+        options: ClassVar = {"flaw": flaw}
+
+    Brittle().test_observes_tracks_without_surveys()
+    with pytest.raises(AssertionError, match="crash"):
+        Brittle().test_copes_as_the_number_of_tracks_rises_and_falls()

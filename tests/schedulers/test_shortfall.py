@@ -2,11 +2,11 @@ from dataclasses import replace
 
 import pytest
 
+import twin
 from tests.support.worlds import drive, scenario
 from twin.planning import glop
 from twin.schedulers.resourcetune import ResourceTune
 from twin.schedulers.shortfall import Shortfall
-from twin.study.bound import lower_bound
 
 PATIENT = "scheduler: {deadline: 600}\n"
 OVERLOAD = PATIENT + "seed: 77\nplans: 40\ngenerate: {utilization: 3, track_share: 0.4}"
@@ -26,7 +26,7 @@ def looks_at(requests, megahertz):
 
 
 def test_without_a_floor_it_comes_close_to_the_bound():
-    bound = lower_bound(scenario(OVERLOAD))
+    bound = twin.bound(scenario(OVERLOAD))
     assert bound <= drive(OVERLOAD, Shortfall(floor=0))[0].theta <= 1.1 * bound + 0.02
 
 

@@ -9,7 +9,7 @@ from tests.support.referee import MHZ, Referee, exact
 from tests.support.strategies import legal_configurations, worlds, worlds_with_plans
 from tests.support.worlds import SMALL, drive, scenario, score
 from twin.schedulers.shortfall import Shortfall
-from twin.study.bound import explain_bound, lower_bound, relaxation
+from twin.study.bound import explain_bound, relaxation
 
 
 def optimal_plans(world):
@@ -83,23 +83,23 @@ def optimal_plans(world):
 @settings(max_examples=settings().max_examples // 2)
 @given(worlds(most_nodes=2, most_plans=2))
 def test_the_best_plans_that_cp_sat_finds_do_not_beat_it(world):
-    assert lower_bound(scenario(world)) <= score(world, optimal_plans(world)).theta
+    assert twin.bound(scenario(world)) <= score(world, optimal_plans(world)).theta
 
 
 @given(worlds_with_plans())
 def test_no_legal_plans_score_below_it(case):
     world, plans = case
-    assert lower_bound(scenario(world)) <= min(
+    assert twin.bound(scenario(world)) <= min(
         score(world, plans).theta, drive(world, Shortfall(0))[0].theta
     )
 
 
 @given(worlds())
 def test_merging_epochs_only_loosens_it(world):
-    exact_bound = lower_bound(scenario(world))
+    exact_bound = twin.bound(scenario(world))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(relaxation, "_MOST_EPOCHS", 2)
-        assert lower_bound(scenario(world)) <= exact_bound + 1e-7
+        assert twin.bound(scenario(world)) <= exact_bound + 1e-7
 
 
 ONE_LANE = "plans: 10\nsystem: {receivers_per_node: 1}\ntracks:\n"

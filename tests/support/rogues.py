@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import twin
+from twin.schedulers.sweep import Sweep
 
 
 class Honest:
@@ -98,3 +99,21 @@ class Damaged:
         if self.damage == "idles_in_odd_plans" and request.plan % 2:
             return twin.PlanBuilder(request.system).build()
         return plan
+
+
+class Brittle(Sweep):
+    """Keeps something for each track, in a way that holds only while the tracks stay."""
+
+    def __init__(self, flaw: str):
+        super().__init__()
+        self.flaw, self.kept = flaw, []
+
+    def plan(self, request):
+        names = [track.id for track in request.tracks]
+        if not self.kept or (self.flaw == "never_shrinks" and len(names) > len(self.kept)):
+            self.kept = names
+        if self.flaw == "keeps_old_ids":
+            [request.history.tracks[name] for name in self.kept]
+        elif names:
+            list(zip(self.kept, names, strict=True))
+        return super().plan(request)

@@ -47,7 +47,7 @@ def drive(source, planner, records=None):
         reply = plan(request)
         is_lost = isinstance(reply, Failure)
         world.advance(Outcome(reply if is_lost else legal_plan(reply, request.system)))
-    return summarize(world, "test", {}), requests
+    return summarize(world, "test", {}, False), requests
 
 
 def score(source, plans):

@@ -73,7 +73,7 @@ def test_causes_agree_with_the_naive_referee_step_by_step(case, lost):
 
 def test_the_terminal_and_the_table_of_tasks_say_why(cli, write, tmp_path):
     out = cli("run", write(UNLUCKY), "--out", "o").out
-    assert "unfixed steps of tracks below their goal: " in out
+    assert "Why unfixed" in out
     assert "% unknown" in out
     header, row = (tmp_path / "o/tasks.csv").read_text().splitlines()
     assert dict(zip(header.split(","), row.split(","), strict=True))["unfixed_outage"] == "2"

@@ -1,3 +1,4 @@
+import twin
 from twin.cli import shared
 
 
@@ -10,11 +11,9 @@ def bound(
 ) -> None:
     """Find a Θ that no scheduler can beat."""
     from twin.report.terminal.bound import show_bound
-    from twin.study.bound import explain_bound
-    from twin.study.files import to_json
 
-    result = explain_bound(shared.load(scenario, settings, seed, plans))
+    result = twin.explain_bound(shared.load(scenario, settings, seed, plans))
     if as_json:
-        shared.print_document(to_json(result.to_dict()))
+        shared.print_json(result.to_dict())
     else:
         show_bound(result)

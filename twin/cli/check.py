@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+import twin
 from twin.cli import shared
 from twin.cli.shared import flag
 
@@ -27,30 +28,21 @@ def check(
 
     Each run is held to its scenario's `expect` limits, and to the baseline if one is given.
     """
-    from twin.model.units import parse_number
-    from twin.report.junit import to_junit
-    from twin.report.terminal.console import say
-    from twin.report.terminal.studies import show_verdict
-    from twin.study import check as gate
-    from twin.study.files import write_whole
-    from twin.study.trial import prepare
+    from twin.report.terminal.console import note, say
 
-    allowed = gate.Tolerance(
-        shared.parsed("--tolerance", tolerance, parse_number),
-        shared.parsed("--slack", slack, parse_number),
+    outcome = twin.check(
+        shared.load_all(scenarios, deadline=deadline),
+        scheduler=scheduler,
+        options=shared.pairs("--option", option),
+        baseline=baseline,
+        update=update,
+        tolerance=tolerance,
+        slack=slack,
+        junit=junit,
+        progress=True,
     )
-    options, files = shared.pairs("--option", option), list(shared.scenario_files(scenarios))
-    if junit:
-        shared.refuse_to_replace(junit, [*files, *([baseline] if baseline else [])])
-    trials = [prepare(shared.load(path, deadline=deadline), scheduler, options) for path in files]
-    verdicts = []
-    for verdict in gate.check(trials, baseline, allowed, update):
-        show_verdict(verdict)
-        verdicts.append(verdict)
-    if junit:
-        write_whole(junit, to_junit(verdicts))
-    failed = sum(not verdict.passed for verdict in verdicts)
-    say(f"{len(verdicts) - failed} of {len(verdicts)} scenarios passed.", "bold")
+    passed = sum(verdict.passed for verdict in outcome.verdicts)
+    say(f"{passed} of {len(outcome.verdicts)} scenarios passed.", "bold")
     if update:
-        shared.note(f"{baseline} is unchanged." if failed else f"Wrote {baseline}")
-    raise typer.Exit(1 if failed else 0)
+        note(f"Wrote {baseline}" if outcome else f"{baseline} is unchanged.")
+    raise typer.Exit(0 if outcome else 1)

@@ -1,15 +1,16 @@
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+import twin
 from twin.cli import shared
 from twin.cli.shared import flag
-from twin.errors import InputError
+from twin.errors import Interrupted
 
 _SWEEP = (
     "Try each value of an option (floor=0,0.1), one scheduler's option (shortfall.floor=0,0.1) "
-    "or a scenario key (generate.utilization=1,2,3). Repeatable."
+    "or a scenario key (generate.utilization=1,2,3, or system.shapes=[[40]],[[80]]). Repeatable."
 )
 
 
@@ -42,58 +43,39 @@ def compare(
     as_json: shared.Json = False,
 ) -> None:
     """Compare schedulers on identical worlds."""
-    from twin.report.comparison_folder import write_comparison
-    from twin.report.terminal.progress import bar
+    from twin.report.terminal.console import warn
     from twin.report.terminal.studies import show_comparison, show_failed_runs
-    from twin.study.compare import execution
-    from twin.study.compare.jobs import plan_jobs
-    from twin.study.compare.store import Store
-    from twin.study.compare.study import Study
-    from twin.study.files import to_json
 
-    shared.need_folder_for_report(report, out)
-    if cluster and jobs:
-        raise InputError("--jobs: a cluster's workers set the number of jobs. Leave it out.")
-    store = Store(out) if out else None
-    files = shared.scenario_files(scenarios)
-    loaded = [shared.load(path, settings, seed, plans, deadline) for path in files]
-    planned = plan_jobs(loaded, scheduler, seeds, _sweeps(option, sweep), with_bound)
-    study = Study(planned, store)
-    remaining = study.remaining
-    if done := len(planned) - len(remaining):
-        shared.note(f"Resuming: {done} of {len(planned)} runs are already in {out}.")
-    if out:
-        write_comparison(out, study.comparison())
     try:
-        with bar("runs", len(planned), done) as advance:
-            if cluster:
-                study.run(execution.on_cluster(remaining, cluster), lambda: advance(""))
-            else:
-                study.run(
-                    execution.locally(remaining, jobs or execution.cores()), lambda: advance("")
-                )
-    except KeyboardInterrupt:
-        shared.warn("interrupted.")
-
-    comparison = study.comparison()
-    if out:
-        write_comparison(out, comparison)
-    show_failed_runs(comparison.failed)
+        comparison = twin.compare(
+            shared.load_all(scenarios, settings, seed, plans, deadline),
+            scheduler,
+            seeds,
+            options=shared.pairs("--option", option),
+            sweep={key: _values(key, text) for key, text in shared.pairs("--sweep", sweep).items()},
+            bound=with_bound,
+            jobs=jobs,
+            cluster=cluster,
+            out=out,
+            report=report,
+            progress=True,
+        )
+    except Interrupted as interrupted:
+        warn("interrupted.")
+        comparison = interrupted.result
+    show_failed_runs(comparison)
     if as_json:
-        shared.print_document(to_json(comparison.to_dict()))
+        shared.print_json(comparison.to_dict())
     else:
         show_comparison(comparison)
     shared.announce(out, report and not comparison.partial)
     raise typer.Exit(130 if comparison.partial else 1 if comparison.failed else 0)
 
 
-def _sweeps(options: list[str] | None, sweeps: list[str] | None) -> dict[str, list[str]]:
-    """An option is a sweep over one value."""
-    from twin.scenario.yaml_reader import Unquoted
+def _values(key: str, text: str) -> list[Any]:
+    """Split at commas, except inside a value that is a list or a mapping."""
+    from twin.scenario.yaml_reader import Unquoted, read_yaml
 
-    values = {key: [value] for key, value in shared.pairs("--option", options).items()}
-    for key, listed in shared.pairs("--sweep", sweeps).items():
-        if key in values:
-            raise InputError(f"--sweep {key}: is also given by --option. Keep one.")
-        values[key] = [Unquoted(value.strip()) for value in listed.split(",")]
-    return values
+    if any(bracket in text for bracket in "[{"):
+        return list(read_yaml(f"[{text}]", f"--sweep {key}")[0])
+    return [Unquoted(value.strip()) for value in text.split(",")]

@@ -1,10 +1,9 @@
-from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any
 
+import twin
 from twin.cli import shared
 from twin.cli.shared import flag
-from twin.errors import InputError
 
 Text = str | None
 
@@ -85,36 +84,14 @@ def import_(
     Reads lists in CSV, xlsx, JSON and XML; sweeps from rtl_power, rtl_power_fftw, hackrf_sweep and
     soapy_power; analysers' traces; pulse tables; and SigMF. Name a column by its header or number.
     """
-    given: dict[str, Any] = locals() | {"where": shared.pairs("--where", where)}
+    flags: dict[str, Any] = locals() | {"where": shared.pairs("--where", where)}
+    scenario = twin.import_file(flags.pop("file"), out=flags.pop("output"), progress=True, **flags)
 
-    from twin.importers import detect
-    from twin.importers.assemble import assemble, load_base
-    from twin.importers.flags import Flags
-    from twin.report.html.import_page import import_content
-    from twin.report.html.page import render
-    from twin.scenario.loader import loads
-    from twin.scenario.script import Script
-    from twin.scenario.warnings import find_warnings
-    from twin.study.files import write_whole
+    from twin.report.terminal.console import note
 
-    for target in filter(None, (output, plot)):
-        shared.refuse_to_replace(target, [file])
-        if target.is_file() and not force:
-            raise InputError(f"{target}: exists. Name another file, or add --force to replace it.")
-    if output and plot and output.resolve() == plot.resolve():
-        raise InputError(f"--plot {plot}: is also the scenario's file. Name another.")
-    flags = Flags(**{field.name: given[field.name] for field in fields(Flags)})
-    goals, system = flags.goals(), load_base(base)
-    findings = detect.read(file, flags.hints(draws=plot is not None))
-    text, account = assemble(file, findings, goals, system)
-    for line in account:
-        shared.note(line, "yellow" if line.startswith(("Skipped", "Warning")) else "")
-    shared.warn_of_all(find_warnings(Script(loads(text, str(output or "scenario")))))
     if plot:
-        write_whole(plot, render(import_content(file.name, findings, account)))
-        shared.note(f"Wrote {plot}")
+        note(f"Wrote {plot}")
     if output:
-        write_whole(output, text)
-        shared.note(f"Wrote {output}. Try: twin run {output}")
+        note(f"Wrote {output}. Try: twin run {output}")
     else:
-        shared.print_document(text)
+        shared.print_document(scenario.to_yaml())

@@ -22,8 +22,7 @@ from twin.cli import (
     schema,
     validate,
 )
-from twin.cli.shared import complain, warn
-from twin.errors import InputError
+from twin.errors import InputError, is_schedulers
 from twin.version import __version__
 
 app = typer.Typer(
@@ -74,15 +73,29 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
-    warnings.showwarning = lambda message, *args, **kwargs: warn(str(message))
+    warnings.showwarning = _show_warning
     try:
         app(prog_name="twin")
-    except InputError as error:
-        complain(str(error))
-        sys.exit(2)
-    except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        complain(f"{place}{error.strerror or error}. Check the path, permissions and free space.")
+    except (InputError, OSError) as error:
+        if is_schedulers(error):  # It ran in this process, and its traceback is what is wanted.
+            raise
+        _complain(error)
         sys.exit(2)
     except KeyboardInterrupt:
         sys.exit(130)
+
+
+def _show_warning(message: object, *args: object, **kwargs: object) -> None:
+    from twin.report.terminal.console import warn
+
+    warn(str(message))
+
+
+def _complain(error: InputError | OSError) -> None:
+    from twin.report.terminal.console import complain
+
+    if isinstance(error, InputError):
+        complain(str(error))
+    else:
+        place = f"{error.filename}: " if error.filename else ""
+        complain(f"{place}{error.strerror or error}. Check the path, permissions and free space.")

@@ -1,6 +1,7 @@
 from pathlib import Path
 from typing import Annotated
 
+import twin
 from twin.cli import shared
 
 
@@ -18,8 +19,9 @@ def replay(
 
     The run lasts as many plans as the file holds.
     """
-    import twin
 
-    shared.need_folder_for_report(report, out)
-    loaded = shared.load(scenario, settings, seed)
-    shared.present(lambda: twin.replay(loaded, plans, out=out, force=force), as_json, out, report)
+    def simulate() -> twin.Result:
+        loaded = shared.load(scenario, settings, seed)
+        return twin.replay(loaded, plans, out=out, force=force, report=report, progress=True)
+
+    shared.present(simulate, as_json, out, report)

@@ -1,9 +1,20 @@
 from pathlib import Path
 from typing import Annotated
 
+import twin
 from twin.cli import shared
 
 
-def report(folder: Annotated[Path, shared.argument("DIR", "A run or comparison folder.")]) -> None:
+def report(
+    folder: Annotated[Path, shared.argument("DIR", "A run or comparison folder.")],
+    run: Annotated[
+        str | None,
+        shared.flag(
+            "--run", "RUN", "Open a compared run in full: SCHEDULER:SEED, its key, or all."
+        ),
+    ] = None,
+) -> None:
     """Write report.html for a run or a comparison."""
-    shared.announce(folder, report=True)
+    from twin.report.terminal.console import note
+
+    note(f"Wrote {twin.write_report(folder, run=run)}")

@@ -1,5 +1,8 @@
+import sys
+from contextlib import nullcontext, redirect_stdout
 from typing import Annotated
 
+import twin
 from twin.cli import shared
 
 
@@ -11,6 +14,12 @@ def run(
     plans: shared.Plans = None,
     deadline: shared.Deadline = None,
     settings: shared.Settings = None,
+    in_process: Annotated[
+        bool, shared.switch("--in-process", "For debuggers and profilers. Enforces no deadline.")
+    ] = False,
+    fail_fast: Annotated[
+        bool, shared.switch("--fail-fast", "Stop at the first lost plan, and exit 1.")
+    ] = False,
     realtime: Annotated[
         bool, shared.switch("--realtime", "Pace the world by the wall clock.")
     ] = False,
@@ -21,21 +30,22 @@ def run(
     as_json: shared.Json = False,
 ) -> None:
     """Simulate a scenario and measure Θ."""
-    from twin.report.run_folder import RunFolder
-    from twin.report.terminal.progress import RunProgress
-    from twin.scenario.script import Script
-    from twin.scenario.warnings import find_warnings
-    from twin.study import runner
-    from twin.study.trial import prepare
 
-    shared.need_folder_for_report(report, out)
-    loaded = shared.load(scenario, settings, seed, plans, deadline)
-    trial = prepare(loaded, scheduler, shared.pairs("--option", option))
-    observers = [RunProgress(), *([RunFolder(out, force, [scenario])] if out else [])]
-    shared.warn_of_all(find_warnings(Script(loaded)))
-    bound = None
-    if with_bound:
-        from twin.study.bound import lower_bound
+    def simulate() -> twin.Result:
+        # In this process, what a scheduler prints would end up in the JSON.
+        with redirect_stdout(sys.stderr) if as_json else nullcontext():
+            return twin.run(
+                shared.load(scenario, settings, seed, plans, deadline),
+                scheduler=scheduler,
+                options=shared.pairs("--option", option),
+                in_process=in_process,
+                fail_fast=fail_fast,
+                realtime=realtime,
+                bound=with_bound,
+                out=out,
+                force=force,
+                report=report,
+                progress=True,
+            )
 
-        bound = lower_bound(loaded)
-    shared.present(lambda: runner.run(trial, observers, realtime, bound), as_json, out, report)
+    shared.present(simulate, as_json, out, report, fail_fast)

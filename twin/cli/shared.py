@@ -3,20 +3,14 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 import twin
-from twin.errors import InputError
-
-if TYPE_CHECKING:
-    from twin.scenario.schema import Scenario
-    from twin.world.result import Result
-
-_WARNINGS_SHOWN = 10
+from twin.errors import InputError, Interrupted
 
 
 def flag(name: str, metavar: str, text: str, *aliases: str) -> Any:
@@ -52,32 +46,16 @@ WithBound = Annotated[bool, switch("--bound", "Show the gap to the lower bound o
 WithReport = Annotated[bool, switch("--report", "Write report.html too. Needs --out.")]
 
 
-def note(text: str, style: str = "dim") -> None:
-    from twin.report.terminal.console import err, say
-
-    say(text, style, err)
-
-
-def warn(text: str) -> None:
-    note(f"warning: {text}", "yellow")
-
-
-def warn_of_all(warnings: Iterable[str]) -> None:
-    listed = list(warnings)
-    for warning in listed[:_WARNINGS_SHOWN]:
-        warn(warning)
-    if len(listed) > _WARNINGS_SHOWN:
-        warn(f"and {len(listed) - _WARNINGS_SHOWN} more. `twin validate` lists all.")
-
-
-def complain(text: str) -> None:
-    note(f"error: {text}", "red")
-
-
 def print_document(text: str) -> None:
     """As UTF-8 whatever the terminal's encoding, since it is meant to be redirected to a file."""
     sys.stdout.buffer.write(text.encode())
     sys.stdout.flush()
+
+
+def print_json(document: Any) -> None:
+    from twin.report.text import to_json
+
+    print_document(to_json(document))
 
 
 def pairs(name: str, items: Iterable[str] | None) -> dict[str, str]:
@@ -92,21 +70,6 @@ def pairs(name: str, items: Iterable[str] | None) -> dict[str, str]:
             raise InputError(f"{name} {key}: is given twice. Keep one.")
         found[key] = Unquoted(value)
     return found
-
-
-def parsed(name: str, value: str | None, parse: Callable[[str], Any]) -> Any:
-    try:
-        return None if value is None else parse(value)
-    except ValueError as error:
-        raise InputError(f"{name}: {error}") from None
-
-
-def scenario_files(paths: Iterable[Path]) -> Iterator[Path]:
-    for path in paths:
-        inside = sorted([*path.glob("*.yaml"), *path.glob("*.yml")]) if path.is_dir() else [path]
-        if not inside:
-            raise InputError(f"{path}: holds no .yaml files. Name a scenario, or a folder of them.")
-        yield from inside
 
 
 def changes(
@@ -135,48 +98,51 @@ def load(
     seed: str | None = None,
     plans: str | None = None,
     deadline: str | None = None,
-) -> Scenario:
+) -> twin.Scenario:
     """The scenario in a file, with the flags applied."""
     return twin.load(path, changes(settings, seed, plans, deadline))
 
 
-def need_folder_for_report(report: bool, out: Path | None) -> None:
-    if report and out is None:
-        raise InputError("--report: has nowhere to go. Add --out DIR.")
+def load_all(
+    paths: Iterable[Path],
+    settings: list[str] | None = None,
+    seed: str | None = None,
+    plans: str | None = None,
+    deadline: str | None = None,
+) -> list[twin.Scenario]:
+    from twin.api.scenarios import each_source
+
+    return [load(Path(str(path)), settings, seed, plans, deadline) for path in each_source(paths)]
 
 
 def announce(out: Path | None, report: bool) -> None:
-    if out and report:
-        from twin.report.html.page import write_report
+    from twin.report.terminal.console import note
 
-        note(f"Wrote {write_report(out)}")
-    elif out:
-        note(f"Wrote {out}")
+    if out:
+        note(f"Wrote {out / 'report.html' if report else out}")
 
 
-def present(simulate: Callable[[], Result], as_json: bool, out: Path | None, report: bool) -> None:
+def present(
+    simulate: Callable[[], twin.Result],
+    as_json: bool,
+    out: Path | None,
+    report: bool,
+    fail_fast: bool = False,
+) -> None:
     """Shows a run's result, or as much as there is of it after Ctrl-C."""
+    from twin.report.terminal.console import warn_of_all
     from twin.report.terminal.run import show_failures, show_result
-    from twin.study.files import to_json
-    from twin.study.interrupt import Interrupted
+    from twin.report.wording import alarms
 
     try:
-        result = simulate()
+        result, code = simulate(), 0
     except Interrupted as interrupted:
-        result = interrupted.result
-    show_failures(result)
+        result, code = interrupted.result, 130
+    show_failures(result, out)
     if as_json:
-        from twin.report.wording import alarms
-
         warn_of_all(alarms(result))
-        print_document(to_json(result.to_dict()))
+        print_json(result.to_dict())
     else:
         show_result(result)
-    announce(out, report and not result.partial)
-    if result.partial:
-        raise typer.Exit(130)
-
-
-def refuse_to_replace(output: Path, inputs: Iterable[Path]) -> None:
-    if any(output.resolve() == path.resolve() for path in inputs):
-        raise InputError(f"{output}: is an input, and would be replaced. Name another file.")
+    announce(out, report and not code)
+    raise typer.Exit(code or int(fail_fast and bool(result.failures)))

@@ -3,16 +3,18 @@
 import json
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self
 
 from twin.errors import InputError, quote
 from twin.hosting import wire
-from twin.hosting.launch import Recipe, launch
+from twin.hosting.launch import EXEC, Recipe, launch
 from twin.hosting.program import Line, Program
+from twin.hosting.replies import plan_in
+from twin.hosting.stack import last_stack
 from twin.model.outcome import Failure, FailureKind, Outcome
-from twin.model.plan import IllegalPlan, Plan, StandIn, legal_plan
+from twin.model.plan import IllegalPlan, Plan
 from twin.model.request import Request
 from twin.model.units import format_seconds
 
@@ -47,7 +49,10 @@ class Host:
         on_output: Callable[[str], None] = lambda line: None,
         on_wake: Callable[[], None] = lambda: None,
     ) -> None:
-        self._launch = partial(launch, recipe, on_output, on_wake)
+        self._launch = partial(
+            launch, replace(recipe, patience=timing.patience), on_output, on_wake
+        )
+        self._tells_stack = not recipe.name.startswith(EXEC)
         self._timing = timing
         self._on_wake = on_wake
         self._program: Program | None
@@ -80,7 +85,10 @@ class Host:
             program.kill()
             raise
         if line is None:
-            return self._miss(request, f"it was killed after {format_seconds(timing.patience)}")
+            stack = last_stack(program) if self._tells_stack else ""
+            return self._miss(
+                request, f"it was killed after {format_seconds(timing.patience)}{stack}"
+            )
         seconds = max(0, line.at - asked) * timing.slowdown if modelled is None else modelled
         if not line.text:
             return self._fail(request, "crash", program.cause_of_death(), seconds)
@@ -130,5 +138,4 @@ def _plan_in(line: Line, asked: float, request: Request) -> Plan:
         raise IllegalPlan(f'the reply was {found}. Send {{"steps": ...}}; log to standard error.')
     if line.at < asked:
         raise IllegalPlan("the reply came before the request. Send one line for each request.")
-    plan = legal_plan(reply["steps"], request.system)
-    return StandIn(plan) if reply.get("stand_in") is True else plan
+    return plan_in(reply, request.system)

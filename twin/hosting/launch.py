@@ -8,12 +8,13 @@ import shutil
 import sys
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from twin.errors import InputError, quote
 from twin.hosting import registry
+from twin.hosting.loading import Description
 from twin.hosting.options import OptionError
 from twin.hosting.program import Program
 
@@ -23,17 +24,6 @@ _CODE_OR_SETTINGS = re.compile(
     re.IGNORECASE,
 )
 _READY = 'It must first print the line {"ready": true} and flush it.'
-
-
-@dataclass(frozen=True)
-class Description:
-    """What a scheduler says of itself when it starts."""
-
-    fingerprint: str
-    summary: str = ""
-    options: dict[str, dict[str, Any]] = field(default_factory=dict)
-    splits_surveys_by: str = ""
-    """The option, if any, that gives the width of the pieces into which it cuts the surveys."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +37,8 @@ class Recipe:
     """The working folder, if not ours."""
     fingerprint: str | None = None
     """If given, code with any other is refused."""
+    patience: float | None = None
+    """The seconds after which a Python scheduler is to tell where it is in a plan."""
 
 
 def launch(
@@ -55,17 +47,13 @@ def launch(
     on_wake: Callable[[], None] = lambda: None,
 ) -> tuple[Program, Description]:
     """Raises InputError, or OptionError, if the scheduler cannot be brought up."""
-    if registry.importing.is_set():  # Each process would start another, without end.
-        raise InputError(
-            "its file starts a run when it is imported. "
-            'Put that call under if __name__ == "__main__":'
-        )
+    registry.refuse_recursion()
     name, options, folder = recipe.name, recipe.options, recipe.folder or ""
     is_program = name.startswith(EXEC)
     if is_program and options:
         message = "a program takes no options. Put them on its command line."
         raise OptionError(message, next(iter(options)))
-    command = _program_command(name, folder) if is_program else _worker_command(name, options)
+    command = _program_command(name, folder) if is_program else _worker_command(recipe)
     program = Program(command, recipe.folder, on_output)
     try:
         hello = _await_ready(program, recipe.timeout, on_wake)
@@ -118,9 +106,10 @@ def _program_command(name: str, folder: str) -> list[str]:
     return [found, *command[1:]]
 
 
-def _worker_command(name: str, options: Mapping[str, Any] | None) -> list[str]:
-    registry.locate(name)
-    job = json.dumps({"name": name, "given": None if options is None else dict(options)})
+def _worker_command(recipe: Recipe) -> list[str]:
+    registry.locate(recipe.name)
+    given = None if recipe.options is None else dict(recipe.options)
+    job = json.dumps({"name": recipe.name, "given": given, "patience": recipe.patience})
     return [sys.executable, "-P", "-m", "twin.hosting.worker", job]
 
 

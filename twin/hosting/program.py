@@ -44,6 +44,7 @@ class Program:
         self._on_output = on_output
         self._outbox: SimpleQueue[bytes] = SimpleQueue()
         self._inbox: SimpleQueue[Line] = SimpleQueue()
+        self._late: Line | None = None  # It is kept for a later call.
         self._room = Semaphore(2)
         self._stopped = False
         self._last_words: deque[str] = deque(maxlen=30)
@@ -66,14 +67,18 @@ class Program:
         while True:
             left = until - time.perf_counter()
             try:
-                line = self._inbox.get(timeout=min(max(left, 0), _WAKE_SECONDS))
+                line = self._late or self._inbox.get(timeout=min(max(left, 0), _WAKE_SECONDS))
+                self._late = None
             except Empty:
                 if left <= 0:
                     return None
                 on_wake()
             else:
+                if line.at > until:
+                    self._late = line
+                    return None
                 self._room.release()
-                return line if line.at <= until else None
+                return line
 
     def cause_of_death(self) -> str:
         """Waits briefly for a program that has closed its output, and says how it ended."""

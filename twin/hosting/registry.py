@@ -20,6 +20,14 @@ importing = threading.Event()
 """Set while a scheduler's module is being run."""
 
 
+def refuse_recursion() -> None:
+    if importing.is_set():  # Each start would cause another, without end.
+        raise InputError(
+            "its file starts a run when it is imported. "
+            'Put that call under if __name__ == "__main__":'
+        )
+
+
 def installed() -> dict[str, str]:
     """Registered names with their `module:Name`. A plug-in cannot take a shipped name."""
     plug_ins = sorted((point.name, point.value) for point in entry_points(group=ENTRY_POINTS))
@@ -39,16 +47,19 @@ def locate(name: str) -> str:
 
 
 def import_scheduler(name: str) -> Any:
-    """Runs the scheduler's module, so this belongs in the scheduler's own process."""
+    """Runs the scheduler's module, so this belongs in the process that is to plan."""
+    refuse_recursion()
     source, _, attribute = locate(name).rpartition(":")
     importing.set()
-    if source.endswith(".py"):
-        module = _import_file(Path(source).expanduser())
-    else:
-        if ":" in name:  # Only a name typed by the user may come from the working folder.
-            sys.path.insert(0, os.getcwd())
-        module = importlib.import_module(source)
-    importing.clear()
+    try:
+        if source.endswith(".py"):
+            module = _import_file(Path(source).expanduser())
+        else:
+            if ":" in name:  # Only a name typed by the user may come from the working folder.
+                sys.path.insert(0, os.getcwd())
+            module = importlib.import_module(source)
+    finally:
+        importing.clear()
     try:
         return reduce(getattr, attribute.split("."), module)
     except AttributeError:

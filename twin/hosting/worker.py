@@ -1,11 +1,11 @@
 """The program that serves a Python scheduler over the line protocol.
 
-Its one argument is JSON: the scheduler's `name` and its `options`. With no options at all
-(null), it only describes the scheduler.
+Its one argument is JSON: the scheduler's `name`, the options that are `given`, and its `patience`.
+With no options at all (null), it only describes the scheduler.
 """
 
+import faulthandler
 import gc
-import inspect
 import json
 import os
 import sys
@@ -15,9 +15,11 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from twin.errors import InputError, missing_extra
-from twin.hosting import options, registry, wire
+from twin.hosting import loading, options, registry, wire
+from twin.hosting.loading import own_traceback
 
-_EXTRAS = {"pymoo": "genetic"}
+_LONGEST_WAIT = 1e6  # seconds. Some platforms cannot time more.
+_EXTRAS = {"pymoo": "genetic", "gymnasium": "gym"}
 
 
 def main() -> None:
@@ -28,8 +30,9 @@ def main() -> None:
         replies.write(line)
         replies.flush()
 
+    job = json.loads(sys.argv[1])
     try:
-        scheduler, description = _start(**json.loads(sys.argv[1]))
+        scheduler, description = _start(job["name"], job["given"])
     except options.OptionError as error:
         return send(wire.encode({"error": str(error), "option": error.option}))
     except InputError as error:
@@ -42,10 +45,15 @@ def main() -> None:
     send(wire.encode({"ready": True, "description": description}))
     decode = wire.RequestDecoder()
     for line in requests:
+        if job["patience"]:  # By then the twin has given up, and wants to know why.
+            faulthandler.dump_traceback_later(
+                min(job["patience"], _LONGEST_WAIT), file=replies, exit=True
+            )
         try:
             reply = wire.encode_reply(scheduler.plan(decode(line)))
         except Exception as error:
-            reply = wire.encode({"error": _traceback(error)})
+            reply = wire.encode({"error": own_traceback(error)})
+        faulthandler.cancel_dump_traceback_later()
         send(reply)
     return None
 
@@ -59,26 +67,12 @@ def _private_channel() -> tuple[BinaryIO, BinaryIO]:
     return requests, replies
 
 
-def _start(name: str, given: dict[str, Any] | None) -> tuple[Any, dict[str, Any]]:
+def _start(name: str, given: dict[str, Any] | None) -> tuple[Any, loading.Description]:
     found = registry.import_scheduler(name)
-    is_instance = hasattr(found, "plan") and not inspect.isclass(found)
-    factory = (lambda: found) if is_instance else found
-    if not callable(factory) or (inspect.isclass(found) and not hasattr(found, "plan")):
-        raise InputError("it has no plan method. Give it one: def plan(self, request).")
     # Taken before the constructor can import more, so that it is the same when only describing.
     fingerprint = _fingerprint(registry.locate(name).rpartition(":")[0])
-    scheduler = None
-    if given is not None:
-        scheduler = factory(**options.checked(factory, given))
-        if not callable(getattr(scheduler, "plan", None)):
-            raise InputError("it has no plan method. Give it one: def plan(self, request).")
-    declared, splitting = options.describe(factory), getattr(found, "splits_surveys_by", "")
-    return scheduler, {
-        "summary": " ".join((inspect.getdoc(found) or "").split("\n\n")[0].split()),
-        "options": declared,
-        "splits_surveys_by": splitting if splitting in declared else "",
-        "fingerprint": fingerprint,
-    }
+    description = loading.description_of(found, fingerprint)
+    return None if given is None else loading.construct(found, given), description
 
 
 def _fingerprint(source: str) -> str:
@@ -92,7 +86,7 @@ def _fingerprint(source: str) -> str:
             continue
         top = name.partition(".")[0]
         if top in ("twin", "__main__"):
-            own = name.startswith(("twin.schedulers.", "twin.planning."))
+            own = name.startswith(("twin.schedulers.", "twin.planning.", "twin.gym"))
         else:
             own = top == package or not (file.startswith(libraries) or "site-packages" in file)
         if own:
@@ -111,12 +105,6 @@ def _startup_failure(error: Exception) -> str:
     if isinstance(error, SyntaxError):
         where = ""  # Its text names the file and line.
     return f"it raised {type(error).__name__}{where}: {error}. Mend that and run again."
-
-
-def _traceback(error: Exception) -> str:
-    """The scheduler's own frames, without this module's."""
-    frames = error.__traceback__ and error.__traceback__.tb_next
-    return "".join(traceback.format_exception(type(error), error, frames)).rstrip()
 
 
 if __name__ == "__main__":

@@ -18,16 +18,11 @@ from twin.scenario.origin import Origin
 from twin.scenario.schema import Scenario, parse
 from twin.scenario.sections import as_data
 from twin.scenario.text import read_text
-from twin.scenario.writer import dumps
+from twin.scenario.writer import annotated
 from twin.scenario.yaml_reader import read_yaml
 
 DEFAULT_GOAL = 0.1
 _MOST_PLANS = 1800
-_NOTES = {
-    "system": "The hardware. --base takes it from another scenario.",
-    "surveys": "Every frequency of a survey is to be heard in the share of steps given by goal.",
-    "tracks": "A track is to be fixed, by all nodes at once, in the share of steps given by goal.",
-}
 
 
 @dataclass(frozen=True)
@@ -80,7 +75,7 @@ def assemble(path: Path, findings: Findings, goals: Goals, base: Scenario) -> tu
     account += [f"Assumed: {text}" for text in findings.assumed]
     account += [f"Skipped {text}" for text in findings.skipped]
     account += [f"Warning: {text}" for text in findings.warnings]
-    text = dumps(scenario, [f"Imported from {path.name}.", *account, ""], _NOTES)
+    text = annotated(scenario, [f"Imported from {path.name}.", *account])
     if len(text) > limits.FILE_BYTES:
         raise InputError(f"{path}: yields a scenario above the size limit. Import a part of it.")
     return text, account

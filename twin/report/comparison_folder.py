@@ -6,8 +6,14 @@ from pathlib import Path
 from twin.report.run_folder import REPORT
 from twin.report.text import to_csv
 from twin.study.compare.statistics import Comparison, Pair, Run, Standing
-from twin.study.compare.store import COMPARISON
-from twin.study.files import to_json, write_whole
+from twin.study.compare.store import COMPARISON, VERSION
+from twin.study.files import damage_reported, read_versioned, to_json, write_whole
+
+
+def read_comparison(folder: Path) -> Comparison:
+    remedy = "Delete it and repeat the compare command, which reuses the finished runs."
+    with damage_reported(folder / COMPARISON, remedy):
+        return Comparison.from_dict(read_versioned(folder / COMPARISON, VERSION, remedy))
 
 
 def write_comparison(folder: Path, comparison: Comparison) -> None:

@@ -3,11 +3,14 @@
 import json
 from collections import deque
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from threading import Lock
 from typing import IO, Any
 
 from twin.errors import InputError
+from twin.hosting.wire import encode_request
+from twin.model.request import Request
 from twin.report.text import to_csv
 from twin.scenario.script import Script
 from twin.scenario.writer import dumps
@@ -18,8 +21,13 @@ from twin.world.result import TASK_COLUMNS, Result
 
 SUMMARY, SCENARIO, TASKS, REPORT = "summary.json", "scenario.yaml", "tasks.csv", "report.html"
 PLANS, EVENTS, TIMELINE, LOG = "plans.jsonl", "events.jsonl", "timeline.jsonl", "scheduler.log"
+FAILURES = "failures"
 _FILES = (SUMMARY, SCENARIO, TASKS, REPORT, PLANS, EVENTS, TIMELINE, LOG)
 _LOG_CHARACTERS = 20 * 2**20
+
+
+def request_file(folder: Path, plan: int) -> Path:
+    return folder / FAILURES / f"plan-{plan}.json"
 
 
 class RunFolder(Observer):
@@ -45,6 +53,10 @@ class RunFolder(Observer):
         self._folder.mkdir(parents=True, exist_ok=True)
         for name in _FILES:
             (self._folder / name).unlink(missing_ok=True)
+        for path in (self._folder / FAILURES).glob("plan-*.json"):
+            path.unlink()
+        with suppress(OSError):
+            (self._folder / FAILURES).rmdir()
         self._write_summary(nothing_yet)
         heading = ["The scenario of this run, with flags applied and generated tasks written out."]
         if nothing_yet.scheduler not in (script.scenario.scheduler.name, "replay"):
@@ -73,6 +85,9 @@ class RunFolder(Observer):
                 "causes": record.causes,
             },
         )
+
+    def failed(self, request: Request) -> None:
+        write_whole(request_file(self._folder, request.plan), encode_request(request).decode())
 
     def output(self, line: str) -> None:
         with self._lock:

@@ -5,6 +5,8 @@ import io
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from twin.study.files import to_json as to_json
+
 
 def printable(text: str) -> str:
     """Spells out control characters, which a terminal would obey and XML cannot hold."""

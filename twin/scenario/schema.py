@@ -75,9 +75,9 @@ class Scenario(Section):
 
     def to_yaml(self) -> str:
         """The text of a file that reads back as this scenario."""
-        from twin.scenario.writer import dumps
+        from twin.scenario.writer import annotated
 
-        return dumps(self, self.notes)
+        return annotated(self, self.notes)
 
     @field_validator("scheduler", mode="before")
     @classmethod
@@ -157,6 +157,12 @@ def override(scenario: Scenario, changes: Changes) -> Scenario:
 
 def origin_of(scenario: Scenario) -> Origin:
     return scenario._origin
+
+
+def with_notes(scenario: Scenario, notes: Iterable[str]) -> Scenario:
+    noted = scenario.model_copy()
+    noted._origin = replace(scenario._origin, notes=tuple(notes))
+    return noted
 
 
 def _is_within(path: KeyPath, parents: Iterable[KeyPath]) -> bool:

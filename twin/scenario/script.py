@@ -86,6 +86,12 @@ class Script:
             receivers = everyone if fault.receiver is None else [fault.receiver - 1]
             yield fault.node - 1, receivers, fault.spans(stream, self.horizon)
 
+    def outage_steps(self) -> Iterator[tuple[int, list[int], range]]:
+        """For each single outage: its node and receivers, and the steps that it spoils."""
+        for node, receivers, spans in self.outages():
+            for span in spans:
+                yield node, receivers, steps_touched(self.system, *span)
+
     def _arrivals(self, spec: ArrivalsSpec) -> Iterator[TrackSpec]:
         stream = Stream(self.scenario.seed, "arrivals")
         taken = {task.id for task in (*self.tracks, *self.surveys)}

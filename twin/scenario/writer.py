@@ -1,6 +1,6 @@
 """From a scenario to a file that a person can read and edit."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import yaml
@@ -11,6 +11,11 @@ from twin.scenario.sections import as_data
 from twin.scenario.yaml_reader import Unquoted
 
 _KEY_ORDER = ("id", "goal", "weight", "band", "max_bandwidth", "appear", "vanish")
+_NOTES = {
+    "system": "The hardware.",
+    "surveys": "Every frequency of a survey is to be heard in the share of steps given by goal.",
+    "tracks": "A track is to be fixed, by all nodes at once, in the share of steps given by goal.",
+}
 
 
 class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
@@ -23,6 +28,11 @@ class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[mi
 
 
 _Dumper.add_representer(str, _Dumper.represent_text)
+
+
+def annotated(scenario: Scenario, heading: Sequence[str]) -> str:
+    """With a comment on each part, for a file that a newcomer will edit."""
+    return dumps(scenario, [*heading, ""] if heading else [], _NOTES)
 
 
 def dumps(

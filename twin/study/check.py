@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+from twin import notebook
 from twin.errors import InputError
 from twin.scenario.schema import Scenario, place_of
 from twin.study import runner
@@ -45,6 +47,42 @@ class Verdict:
     @property
     def complaints(self) -> list[str]:
         return [*(finding.text for finding in self.findings if not finding.passed), *self.blame]
+
+
+@dataclass(frozen=True)
+class Check:
+    """True if every scenario passed."""
+
+    verdicts: tuple[Verdict, ...]
+
+    @property
+    def passed(self) -> bool:
+        return all(verdict.passed for verdict in self.verdicts)
+
+    @property
+    def runs(self) -> list[dict[str, Any]]:
+        """A row for each scenario, as `pandas.DataFrame` takes them."""
+        return [
+            {
+                "scenario": verdict.result.name,
+                "scheduler": verdict.result.scheduler,
+                "passed": verdict.passed,
+                "theta": verdict.result.theta,
+                "complaints": "; ".join(verdict.complaints),
+            }
+            for verdict in self.verdicts
+        ]
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __repr__(self) -> str:
+        passed = sum(verdict.passed for verdict in self.verdicts)
+        return f"<Check: {passed} of {len(self.verdicts)} scenarios passed>"
+
+    def _repr_html_(self) -> str:
+        runs = self.runs
+        return notebook.heading(repr(self)[1:-1]) + notebook.table(runs, *runs[0], most=len(runs))
 
 
 def check(
@@ -120,6 +158,8 @@ def _findings(
         yield limit("misses", misses, expect.deadline_misses_max, "expect.deadline_misses_max")
     elif reference:
         yield limit("misses", misses, reference.deadline_misses, "baseline")
+    if not result.deadline_enforced:
+        yield Finding(True, "the deadline was not enforced, since it ran in this process")
     if result.stand_ins:
         yield Finding(True, f"{result.stand_ins} plans were stand-ins, so Θ depends on the machine")
     if result.scheduler_errors:

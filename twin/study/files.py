@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -19,18 +19,19 @@ def has_content(folder: Path) -> bool:
     return folder.is_dir() and any(folder.iterdir())
 
 
-def write_whole(path: Path, text: str) -> None:
+def write_whole(path: Path, content: str | bytes) -> None:
     """A reader, or a kill at any moment, finds either the old content or the new."""
+    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     if path.is_dir():
         raise InputError(f"{path}: is a folder. Name a file to write.")
     if path.exists() and not path.is_file():  # A device or pipe is written to, never replaced.
-        path.write_text(text, "utf-8")
+        path.write_bytes(data)
         return
     path = path.resolve()
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
     try:
-        draft.write_text(text, "utf-8", errors="backslashreplace", newline="")
+        draft.write_bytes(data)
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
@@ -68,3 +69,8 @@ def damage_reported(path: Path, remedy: str) -> Iterator[None]:
     except (LookupError, TypeError, ValueError, AttributeError) as error:
         cause = f"the key {error} is missing" if isinstance(error, KeyError) else error
         raise InputError(f"{path}: is damaged: {cause}. {remedy}") from None
+
+
+def refuse_to_replace(output: Path, inputs: Iterable[Path]) -> None:
+    if any(output.resolve() == path.resolve() for path in inputs):
+        raise InputError(f"{output}: is an input, and would be replaced. Name another file.")

@@ -6,15 +6,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from twin.model.outcome import Stopped
-from twin.world.result import Result
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C ended a run. `result` covers the plans that had finished."""
-
-    def __init__(self, result: Result) -> None:
-        super().__init__()
-        self.result = result
 
 
 class Interrupt:
@@ -22,6 +13,8 @@ class Interrupt:
 
     def __init__(self) -> None:
         self._asked = False
+        self.at_once = False
+        """Set while the world stands still and foreign code runs, which may never return."""
 
     def check(self) -> None:
         if self._asked:
@@ -40,6 +33,6 @@ class Interrupt:
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
     def _note(self, *_: object) -> None:
-        if self._asked:
+        if self._asked or self.at_once:
             raise KeyboardInterrupt
         self._asked = True

@@ -1,5 +1,6 @@
 """Whatever follows a run, such as a progress bar or a folder."""
 
+from twin.model.request import Request
 from twin.scenario.script import Script
 from twin.world.records import Event, ExecutedPlan
 from twin.world.result import Result
@@ -13,6 +14,9 @@ class Observer:
 
     def record(self, record: Event | ExecutedPlan) -> None:
         """Something happened in the world."""
+
+    def failed(self, request: Request) -> None:
+        """The plan for this request was lost, and the summary will list that."""
 
     def output(self, line: str) -> None:
         """The scheduler printed a line. This is called on another thread, even before `begin`."""

@@ -4,8 +4,10 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 
-from twin.model.outcome import Outcome, Stopped
-from twin.study.interrupt import Interrupt, Interrupted
+from twin.errors import Interrupted
+from twin.hosting.in_process import InProcess
+from twin.model.outcome import Failure, Outcome, Stopped
+from twin.study.interrupt import Interrupt
 from twin.study.observer import Observer
 from twin.study.trial import Trial
 from twin.world.records import Event, ExecutedPlan
@@ -17,35 +19,53 @@ from twin.world.world import World
 def run(
     trial: Trial,
     observers: Sequence[Observer] = (),
+    *,
     realtime: bool = False,
+    fail_fast: bool = False,
     bound: float | None = None,
 ) -> Result:
     def on_output(line: str) -> None:
         for observer in observers:
             observer.output(line)
 
-    interrupt = Interrupt()
+    world, interrupt = World(trial.script, _telling(observers), realtime), Interrupt()
     with _closing(observers), trial.start(on_output, interrupt.check) as host, interrupt.deferred():
         defaults = {name: option["default"] for name, option in host.description.options.items()}
-        world = World(trial.script, _telling(observers), realtime)
+        is_local = isinstance(host, InProcess)
+
+        def answer() -> Outcome:
+            request, interrupt.at_once = world.request, is_local
+            try:
+                return host.ask(request)
+            finally:
+                interrupt.at_once = False
 
         def summary() -> Result:
-            result = summarize(world, trial.scheduler, defaults | trial.options)
+            result = summarize(world, trial.scheduler, defaults | trial.options, not is_local)
             return result if result.partial else replace(result, bound=bound)
 
-        return _drive(world, lambda: host.ask(world.request), summary, observers, interrupt)
+        result = _drive(world, answer, summary, observers, interrupt, fail_fast or is_local)
+    if isinstance(host, InProcess) and host.error:
+        raise host.error
+    return result
 
 
-def replay(trial: Trial, outcomes: Iterator[Outcome], observers: Sequence[Observer] = ()) -> Result:
-    world = World(trial.script, _telling(observers), writes_requests=False)
+def replay(
+    trial: Trial,
+    outcomes: Iterator[Outcome],
+    observers: Sequence[Observer] = (),
+    original: Result | None = None,
+) -> Result:
+    """`original` is the result of a run whose very outcomes these are, lost plans included."""
+    world = World(trial.script, _telling(observers), writes_requests=bool(original))
+
+    def summary() -> Result:
+        enforced = bool(original and original.deadline_enforced)
+        result = summarize(world, trial.scheduler, trial.options, enforced)
+        return replace(result, bound=original.bound if original else None)
+
     with _closing(observers), Interrupt().deferred() as interrupt:
-        return _drive(
-            world,
-            lambda: next(outcomes),
-            lambda: summarize(world, trial.scheduler, trial.options),
-            observers,
-            interrupt,
-        )
+        return _drive(world, lambda: next(outcomes), summary, observers, interrupt)
 
 
 def _drive(
@@ -54,20 +74,26 @@ def _drive(
     summary: Callable[[], Result],
     observers: Sequence[Observer],
     interrupt: Interrupt,
+    fail_fast: bool = False,
 ) -> Result:
     for observer in observers:
         observer.begin(world.script, summary())
+    stop, tally = None, world.planner.tally
     try:
-        while not world.done:
+        while not world.done and not (fail_fast and tally.examples):
             interrupt.check()
-            world.advance(answer())
-    except Stopped:
-        pass
+            outcome = answer()
+            if isinstance(outcome.reply, Failure) and tally.would_list(outcome.reply):
+                for observer in observers:
+                    observer.failed(world.request)
+            world.advance(outcome)
+    except Stopped as stopped:
+        stop = stopped
     result = summary()
     for observer in observers:
         observer.end(result)
-    if result.partial:
-        raise Interrupted(result)
+    if stop:
+        raise Interrupted(result) from stop.__cause__
     return result
 
 

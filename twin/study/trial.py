@@ -1,23 +1,30 @@
 """A scenario paired with the scheduler that is to run in it."""
 
+import copy
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 from twin.errors import InputError
 from twin.hosting.host import Host, Timing
-from twin.hosting.launch import Description, Recipe
+from twin.hosting.in_process import InProcess
+from twin.hosting.launch import EXEC, Recipe
+from twin.hosting.loading import Description
 from twin.hosting.options import OptionError
 from twin.model.band import MHZ, SECOND
 from twin.model.randomness import Stream
+from twin.model.request import Scheduler
 from twin.model.units import parse_frequency
 from twin.scenario import limits
 from twin.scenario.fields import option_value
 from twin.scenario.patterns import draw
 from twin.scenario.schema import Scenario, override, place_of
 from twin.scenario.script import Script
+
+Contender: TypeAlias = str | Scheduler | Callable[..., Scheduler]
+"""A name, or an object or class that is to run in this process."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +36,20 @@ class Trial:
     options: dict[str, Any] = field(default_factory=dict)
     folder: str | None = None
     fingerprint: str | None = None
+    local: Any = None
+    """The name, class or object to run in this process, if that is wanted."""
+
+    def afresh(self) -> "Trial":
+        """With its own copy of a scheduler object, so that one run leaves nothing to the next."""
+        if isinstance(self.local, str | type | None):
+            return self
+        try:
+            return replace(self, local=copy.deepcopy(self.local))
+        except Exception as error:
+            raise InputError(
+                f"scheduler {self.scheduler}: cannot be copied for each run ({error}). "
+                "Give its class, with options."
+            ) from None
 
     @cached_property
     def script(self) -> Script:
@@ -38,18 +59,23 @@ class Trial:
         self,
         on_output: Callable[[str], None] = lambda line: None,
         on_wake: Callable[[], None] = lambda: None,
-    ) -> Host:
+    ) -> Host | InProcess:
         """Brings the scheduler up, or raises InputError pointing at the name or option at fault."""
         timeout = self.scenario.scheduler.startup_timeout / SECOND
         recipe = Recipe(self.scheduler, self.options, timeout, self.folder, self.fingerprint)
         try:
-            host = Host(recipe, self._timing(), on_output, on_wake)
+            host: Host | InProcess
+            if self.local is None:
+                host = Host(recipe, self._timing(), on_output, on_wake)
+            else:
+                host = InProcess(self.local, self.options)
         except InputError as error:
             option = error.option if isinstance(error, OptionError) else ""
             kind = OptionError if isinstance(error, OptionError) else InputError
             raise kind(f"{self._place(option)}: {error}") from None
         with ExitStack() as stack:
-            self._limit_sub_surveys(stack.enter_context(host).description)
+            stack.push(host.__exit__)
+            self._limit_sub_surveys(host.description)
             stack.pop_all()
         return host
 
@@ -88,24 +114,38 @@ class Trial:
         )
 
 
+def name_of(contender: Contender) -> str:
+    if isinstance(contender, str):
+        return contender
+    return getattr(contender, "__name__", None) or type(contender).__name__
+
+
 def prepare(
-    scenario: Scenario, scheduler: str | None = None, options: Mapping[str, Any] | None = None
+    scenario: Scenario,
+    scheduler: Contender | None = None,
+    options: Mapping[str, Any] | None = None,
+    in_process: bool = False,
 ) -> Trial:
     """The scenario's own options apply only to the scheduler that it names."""
     own = scenario.scheduler
-    name = own.name if scheduler is None else scheduler
+    name = own.name if scheduler is None else name_of(scheduler)
+    if in_process and name.startswith(EXEC):
+        raise InputError("--in-process: a program cannot run in this process. Leave it out.")
+    local = name if in_process else None
     given = {}
     for key, value in (options or {}).items():
         try:
             given[key] = option_value(value)
         except ValueError as error:
             raise InputError(f"--option {key}: {error}") from None
+    if not isinstance(scheduler, str | None):
+        return Trial(scenario, name, given, local=scheduler)
     if not name.strip() or any(mark in name for mark in ":/\\") or name.endswith(".py"):
-        return Trial(scenario, name, given)
+        return Trial(scenario, name, given, local=local)
     changes: dict[str, tuple[Any, str]] = {}
     if name != own.name:
         changes = {"scheduler.name": (name, "--scheduler"), "scheduler.options": ({}, "--option")}
     for key, value in given.items():
         changes[f"scheduler.options.{key}"] = (value, f"--option {key}")
     scenario = override(scenario, changes)
-    return Trial(scenario, name, dict(scenario.scheduler.options))
+    return Trial(scenario, name, dict(scenario.scheduler.options), local=local)

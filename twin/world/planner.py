@@ -35,9 +35,11 @@ class Tally:
             self.slowest = max(self.slowest, outcome.seconds)
         self.counts["stand_in"] += isinstance(outcome.reply, StandIn)
         if isinstance(failure := outcome.reply, Failure):
+            self.examples += [failure] * self.would_list(failure)
             self.counts[failure.kind] += 1
-            if self.counts[failure.kind] <= _EXAMPLES_OF_EACH_KIND:
-                self.examples.append(failure)
+
+    def would_list(self, failure: Failure) -> bool:
+        return self.counts[failure.kind] < _EXAMPLES_OF_EACH_KIND
 
 
 class Planner:

@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
+from twin import notebook
 from twin.model.outcome import Failure
 
 VERSION = 1
@@ -109,6 +110,8 @@ class Result:
     coverage: CoverageStrip | None
     stand_ins: int = 0
     """Plans that came in time, but that the scheduler says it made by a lesser method."""
+    deadline_enforced: bool = True
+    """False for a scheduler in the twin's own process, a replay and a simulation."""
 
     @property
     def tasks(self) -> list[dict[str, Any]]:
@@ -128,3 +131,19 @@ class Result:
             f"<Result of {self.scheduler} on {self.name}: Θ = {self.theta:.4f} after "
             f"{self.plans} plans, {self.deadline_misses} missed, {self.scheduler_errors} failed>"
         )
+
+    def _repr_html_(self) -> str:
+        title = f"{self.name} · {self.scheduler} · seed {self.seed} · {self.plans} plans"
+        conduct = (
+            f"{self.deadline_misses} missed the deadline"
+            if self.deadline_enforced
+            else "The deadline was not enforced"
+        )
+        notes = (
+            f"Θ is {self.theta:.4f}, of a demand of {self.demand:.4f}.",
+            f"{conduct}, {self.scheduler_errors} failed, and {self.stand_ins} were stand-ins.",
+            "The run is partial." * self.partial,
+        )
+        short = sorted(self.tasks, key=lambda task: -task["theta"])
+        columns = ("id", "kind", "goal", "observed_rate", "share_of_goal", "theta")
+        return notebook.heading(title, *notes) + notebook.table(short, *columns)

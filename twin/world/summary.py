@@ -17,7 +17,9 @@ from twin.world.world import World
 _STRIP_BINS = 120
 
 
-def summarize(world: World, scheduler: str, options: Mapping[str, Any]) -> result.Result:
+def summarize(
+    world: World, scheduler: str, options: Mapping[str, Any], deadline_enforced: bool
+) -> result.Result:
     script, scene, tally = world.script, world.scene, world.planner.tally
     scenario, system, elapsed = script.scenario, script.system, world.referee.elapsed
     standing = world.standing()
@@ -57,6 +59,7 @@ def summarize(world: World, scheduler: str, options: Mapping[str, Any]) -> resul
         failures=tuple(tally.examples),
         coverage=_strip(script, scene.coverage.profile(), elapsed),
         stand_ins=tally.counts["stand_in"],
+        deadline_enforced=deadline_enforced,
     )
 
 

@@ -1,63 +1,163 @@
 """The words and layout of a comparison's report."""
 
-from collections import Counter
-from dataclasses import asdict
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
-from twin.report import wording
-from twin.report.html.markup import Content, plot, section, table, tag
-from twin.report.text import count
-from twin.study.compare import store
-from twin.study.compare.statistics import Comparison
-from twin.study.files import damage_reported, read_versioned
+from twin.report import comparison_wording as words
+from twin.report.compared_runs import folder_of
+from twin.report.comparison_folder import read_comparison
+from twin.report.html import markup
+from twin.report.html.markup import Content, Html, plot, section, table, tag
+from twin.report.html.strips import Strip, strips
+from twin.report.run_folder import REPORT
+from twin.report.text import count, figure, one_line
+from twin.study.compare.statistics import Comparison, Run, Standing
 
-_REMEDY = "Delete it and repeat the compare command, which reuses the finished runs."
+_CAUSES_SHOWN = 30
+_RUNS_LISTED = 2000
+_COLOURS = 7
 
 
 def comparison_content(folder: Path) -> Content:
-    path = folder / store.COMPARISON
-    with damage_reported(path, _REMEDY):
-        comparison = Comparison.from_dict(read_versioned(path, store.VERSION, _REMEDY))
-    scenarios = list(dict.fromkeys(standing.scenario for standing in comparison.summary))
-    title = (
-        f"Comparison · {count(len(comparison.runs), 'run')} · {count(len(scenarios), 'scenario')}"
+    comparison = read_comparison(folder)
+    grouped, charts = words.scenarios(comparison), words.curves(comparison)
+    title = f"Comparison · {count(len(comparison.runs), 'run')} · {count(len(grouped), 'setting')}"
+    head = [tag("p", title, "eyebrow"), tag("h1", words.headline(comparison))]
+    head.append(
+        tag("p", "Θ is how far observation fell short of the goals, so lower is better.", "caption")
     )
-    parts = [tag("p", title, "eyebrow"), tag("h1", _verdict(comparison, scenarios))]
-    parts += [tag("p", alarm, "alarm") for alarm in wording.comparison_alarms(comparison)]
+    head += [tag("p", alarm, "alarm") for alarm in words.alarms(comparison)]
     if comparison.runs and all(run.bound is None for run in comparison.runs):
         hint = "To see the lower bound too, repeat the command with --bound. Runs are not redone."
-        parts.append(tag("p", hint, "caption"))
-    groups = []
-    for index, scenario in enumerate(scenarios):
-        standings = [s for s in comparison.summary if s.scenario == scenario]
-        pairs = [asdict(pair) for pair in comparison.pairs if pair.scenario == scenario]
-        runs = [
-            {key: getattr(run, key) for key in ("scheduler", "seed", "theta", "bound")}
-            for run in comparison.runs
-            if run.scenario == scenario
-        ]
-        groups.append({"runs": runs, "pairs": pairs})
-        plots = plot(f"spread-{index}") + (plot(f"pairs-{index}") if pairs else "")
-        tables = (table(*each) for each in wording.standing_tables(standings))
-        caption = wording.comparison_verdict(comparison, scenario) if len(scenarios) > 1 else ""
-        parts.append(section(scenario, caption, plots, *tables))
-    if comparison.failed:
-        rows = (
-            [run.scheduler, run.scenario, str(run.seed), run.error] for run in comparison.failed
-        )
-        failures = table(["scheduler", "scenario", "seed", "cause"], rows, "words")
-        parts.append(section("Failed runs", "The same command tries these again.", failures))
-    return Content(title, "".join(parts), ("comparison.js",), {"groups": groups})
-
-
-def _verdict(comparison: Comparison, scenarios: list[str]) -> str:
-    if not scenarios:
-        return "No run has finished."
-    if len(scenarios) == 1:
-        return wording.comparison_verdict(comparison, scenarios[0])
-    lowest = {
-        s: min(t.theta_mean for t in comparison.summary if t.scenario == s) for s in scenarios
+        head.append(tag("p", hint, "caption"))
+    sections = {
+        "Failures": _failures(comparison),
+        "Sweeps": "".join(_curves(chart, index) for index, chart in enumerate(charts)),
+        "Standings": "".join(_setting(comparison, own) for own in grouped.values()),
+        "Runs": _runs(folder, comparison.runs),
     }
-    leads = Counter(s.scheduler for s in comparison.summary if s.theta_mean == lowest[s.scenario])
-    name, led = leads.most_common(1)[0]
-    return f"{name} has the lowest mean Θ in {led} of {len(scenarios)} scenarios."
+    anchors = {name.lower(): name for name, content in sections.items() if content}
+    body = "".join(f'<div id="{anchor}">{sections[name]}</div>' for anchor, name in anchors.items())
+    page = markup.navigation({"top": "Summary"} | anchors) + "".join(head) + body
+    return Content(
+        title, page, ("comparison.js",) * bool(charts), {"curves": [*map(_lines, charts)]}
+    )
+
+
+def _curves(chart: words.Curves, index: int) -> str:
+    caption = "The mean over the seeds, with its 95% interval."
+    keys = [
+        tag("span", one_line(name), f"colour-{i % _COLOURS}") for i, name in enumerate(chart.lines)
+    ]
+    if any(s.bound_mean is not None for line in chart.lines.values() for s in line.values()):
+        keys.append(tag("span", "lower bound (dashed)"))
+    legend = f'<p class="legend">{"".join(keys)}</p>'
+    return section(
+        chart.title, caption, legend, plot(f"curves-{index}"), table(*words.curve_table(chart))
+    )
+
+
+def _lines(chart: words.Curves) -> dict[str, Any]:
+    bounds = {x: s.bound_mean for line in chart.lines.values() for x, s in line.items()}
+    return {
+        "axis": chart.key.rpartition(".")[2] + f" ({chart.unit})" * bool(chart.unit),
+        "lines": [
+            {
+                "name": name,
+                "x": list(line),
+                "y": [standing.theta_mean for standing in line.values()],
+                "margins": [standing.margin or 0 for standing in line.values()],
+            }
+            for name, line in chart.lines.items()
+        ],
+        "bound": sorted([x, bound] for x, bound in bounds.items() if bound is not None),
+    }
+
+
+def _setting(comparison: Comparison, standings: Sequence[Standing]) -> str:
+    scenario = standings[0].scenario
+    runs = [run for run in comparison.runs if run.scenario == scenario]
+    schedulers = list(dict.fromkeys(standing.scheduler for standing in comparison.summary))
+    rows = [
+        Strip(
+            standing.scheduler,
+            standing.theta_mean,
+            standing.margin,
+            [
+                (r.theta, f"seed {r.seed}: {r.theta:.4g}")
+                for r in runs
+                if r.scheduler == standing.scheduler
+            ],
+            f"colour-{schedulers.index(standing.scheduler) % _COLOURS}",
+        )
+        for standing in standings
+    ]
+    if bounds := {run.seed: run.bound for run in runs if run.bound is not None}:
+        dots = [(bound, f"seed {seed}: {bound:.4g}") for seed, bound in bounds.items()]
+        rows.append(Strip("lower bound", sum(bounds.values()) / len(bounds), None, dots))
+    parts = [strips(rows, "Θ: a dot for each seed, and the mean with its 95% interval.")]
+    if pairs := [pair for pair in comparison.pairs if pair.scenario == scenario]:
+        differences = [
+            Strip(
+                f"{pair.scheduler} − {pair.against}",
+                pair.difference,
+                None if pair.high is None else pair.high - pair.difference,
+                style="" if pair.is_clear else "unclear",
+            )
+            for pair in pairs
+        ]
+        caption = (
+            "Differences on the same seeds. Left of 0, the first is better. "
+            "A hollow mark may be chance."
+        )
+        parts.append(strips(differences, caption))
+    quality, conduct = words.standing_tables(standings)
+    parts += [table(*quality), tag("p", words.LEGEND, "caption") * bool(pairs), table(*conduct)]
+    several = len(standings) < len(comparison.summary)
+    return section(scenario, words.verdict(comparison, scenario) * several, *parts)
+
+
+def _failures(comparison: Comparison) -> str:
+    failed: dict[tuple[str, str], list[str]] = {}
+    for run in comparison.failed:
+        failed.setdefault((run.scheduler, run.error), []).append(f"{run.scenario}, seed {run.seed}")
+    causes = [
+        (f"{name} could not do {count(len(places), 'run')}, the first on {places[0]}", error)
+        for (name, error), places in failed.items()
+    ]
+    causes += [
+        (f"Plans were lost by {words.run_name(run, alike)}", run.first_failure or "")
+        for run, alike in words.troubled(comparison)
+    ]
+    listed = (markup.cause(*each, is_open=len(causes) <= 3) for each in causes[:_CAUSES_SHOWN])
+    caption = "The same command tries again the runs that could not be done." * bool(failed)
+    return section("Failures", caption, *listed) if causes else ""
+
+
+def _runs(folder: Path, runs: Sequence[Run]) -> str:
+    def opening(run: Run) -> str:
+        report = folder_of(folder, run) / REPORT
+        if report.is_file():
+            return markup.link("open", report.relative_to(folder).as_posix())
+        return Html(tag("code", f"--run {run.key[:8]}"))
+
+    rows = [
+        [
+            run.scheduler,
+            run.scenario,
+            str(run.seed),
+            figure(run.theta),
+            str(run.deadline_misses + run.scheduler_errors),
+            opening(run),
+        ]
+        for run in runs[:_RUNS_LISTED]
+    ]
+    caption = (
+        "For a run's full report, give this folder and the run's flag to `twin report`. "
+        "With --run all, each gets a link here."
+    ) + f" The first {_RUNS_LISTED:,} are listed, and runs.csv has all." * (len(runs) > len(rows))
+    listing = table(
+        ["scheduler", "setting", "seed", "Θ", "plans lost", "report"], rows, "figures two"
+    )
+    return section("Runs", caption, f'<div class="long">{listing}</div>') if runs else ""

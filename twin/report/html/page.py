@@ -38,6 +38,7 @@ def render(content: Content) -> str:
 
     assets = files("twin.report.html") / "assets"
     own = [(assets / name).read_text("utf-8") for name in ("common.js", *content.scripts)]
+    scripts = get_plotlyjs(), *own
     data = json.dumps(content.data, separators=(",", ":")).replace("<", "\\u003c")
     return "\n".join(
         [
@@ -49,7 +50,7 @@ def render(content: Content) -> str:
             f"<style>{(assets / 'report.css').read_text('utf-8')}</style></head>",
             f"<body><main>{content.body}{tag('footer', f'pss-twin {__version__}')}</main>",
             f'<script type="application/json" id="data">{data}</script>',
-            *(f"<script>{script}</script>" for script in (get_plotlyjs(), *own)),
+            *(f"<script>{script}</script>" for script in scripts if content.scripts),
             "</body></html>\n",
         ]
     )

@@ -1,158 +1,148 @@
 """The numbers that a run's plots are drawn from, in MHz and in steps or seconds."""
 
-from itertools import islice
+from collections import defaultdict
+from itertools import islice, pairwise
 from typing import Any
 
-import numpy as np
-
-from twin.model.band import MHZ, Band, merged
 from twin.model.system import steps_to_seconds, steps_touched
-from twin.report import run_folder
+from twin.report import causes, run_folder
+from twin.report.html.run_tunings import megahertz, tunings
 from twin.report.stored_run import StoredRun
-from twin.scenario.script import Script
-from twin.world.coverage import Coverage, Watch
+from twin.world.result import CAUSES
 
 # Beyond these, the detailed plots show the start of the run, so that the page stays light.
 _MOST_CELLS = 400_000
-_MOST_MARKS = 400_000
+_MOST_MARKS = 1_500_000
 _MOST_EVENTS = 20_000
-_RATE_BINS = 2000
 
 
 def run_data(run: StoredRun) -> dict[str, Any]:
-    script, system = run.script, run.script.system
-    fixes, shown, series = _timeline(run)
-    tunings = _tunings(run, shown)
+    system, timeline = run.script.system, _Timeline(run)
+    shown_steps = timeline.shown * system.steps_per_plan
+    known, discoveries = _knowledge(run)
     return {
         "nodes": system.nodes,
         "receivers": system.receivers_per_node,
         "stepsPerPlan": system.steps_per_plan,
         "stepSeconds": steps_to_seconds(system, 1),
         "deadline": run.result.deadline_seconds,
-        "emitters": _emitters(script, fixes, shown * system.steps_per_plan),
-        "tracks": [
-            {"id": track.id, "goal": track.goal, "observed": track.observed_rate}
-            for track in run.result.tracks
-            if track.active_steps
+        "plansShown": timeline.shown,
+        "causes": [[causes.label(cause), causes.MEANINGS[cause]] for cause in CAUSES],
+        "tasks": _tasks(run, timeline, known),
+        "emitters": _emitters(run, timeline, shown_steps),
+        "discoveries": discoveries[:_MOST_EVENTS],
+        "outages": [
+            [node, receivers, steps.start, steps.stop]
+            for node, receivers, steps in islice(run.script.outage_steps(), _MOST_EVENTS)
         ],
-        "events": list(
-            islice(
-                (
-                    [event["time"], event["kind"], event["subject"]]
-                    for event in run.lines(run_folder.EVENTS)
-                    if event["kind"] in ("down", "up", "discovered")
-                ),
-                _MOST_EVENTS,
-            )
-        ),
-        **series,
-        **tunings,
+        "theta": timeline.theta,
+        "construction": timeline.seconds,
+        "failures": timeline.failures[:_MOST_EVENTS],
+        "standIns": timeline.stand_ins[:_MOST_EVENTS],
+        **tunings(run, timeline.shown),
     }
 
 
-def _timeline(run: StoredRun) -> tuple[dict[tuple[str, int], list[int]], int, dict[str, Any]]:
-    """Fixes by emitter, how many plans they cover, and the series that cover the whole run."""
-    system = run.script.system
-    steps = system.steps_per_plan
-    most_plans = max(1, _MOST_CELLS // (steps * system.receivers))
-    fixes: dict[tuple[str, int], list[int]] = {}
-    theta, seconds, failures, shown, marks = [], [], [], 0, 0
-    for plan, line in enumerate(run.lines(run_folder.TIMELINE)):
-        if plan < most_plans and marks < _MOST_MARKS:
-            shown += 1
-            for track, pairs in line["fixes"].items():
-                marks += len(pairs)
-                for step, emitter in pairs:
-                    fixes.setdefault((track, emitter), []).append(plan * steps + step)
-        if standing := line["standing"]:
-            parts = (round(standing[key], 6) for key in ("theta_tracks", "theta_surveys"))
-            theta.append([steps_to_seconds(system, (plan + 1) * steps), *parts])
-        seconds.append(line["construction_seconds"] and round(line["construction_seconds"], 5))
-        if line["failure"]:
-            failures.append([plan, line["failure"]])
-    series = {"theta": theta, "construction": seconds, "failures": failures[:_MOST_EVENTS]}
-    return fixes, shown, {**series, "plansShown": shown}
+class _Timeline:
+    """Fixes and causes cover the first `shown` plans, and the other series the whole run."""
+
+    def __init__(self, run: StoredRun) -> None:
+        system = run.script.system
+        steps = system.steps_per_plan
+        most_plans = max(1, _MOST_CELLS // (steps * system.receivers))
+        self.fixes: defaultdict[tuple[str, int], list[int]] = defaultdict(list)
+        self.causes: defaultdict[str, list[int]] = defaultdict(list)  # step, cause, step, ...
+        self.theta: list[list[float]] = []
+        self.seconds: list[float | None] = []
+        self.failures: list[tuple[int, str]] = []
+        self.stand_ins: list[int] = []
+        self.shown = self._marks = 0
+        for plan, line in enumerate(run.lines(run_folder.TIMELINE)):
+            if plan < most_plans and self._marks < _MOST_MARKS:
+                self._take_details(plan * steps, line)
+            if standing := line["standing"]:
+                parts = (round(standing[key], 6) for key in ("theta_tracks", "theta_surveys"))
+                self.theta.append([steps_to_seconds(system, (plan + 1) * steps), *parts])
+            seconds = line["construction_seconds"]
+            self.seconds.append(seconds and round(seconds, 5))
+            self.failures += [(plan, line["failure"])] * bool(line["failure"])
+            self.stand_ins += [plan] * line.get("stand_in", False)
+
+    def _take_details(self, first: int, line: dict[str, Any]) -> None:
+        self.shown += 1
+        for track, fixes in line["fixes"].items():
+            self._marks += len(fixes)
+            for step, emitter in fixes:
+                self.fixes[track, emitter].append(first + step)
+        for track, changes in line.get("causes", {}).items():
+            self._marks += len(changes)
+            for step, cause in changes:
+                self.causes[track] += first + step, CAUSES.index(cause)
 
 
-def _emitters(script: Script, fixes: dict[tuple[str, int], list[int]], steps: int) -> list[Any]:
+def _knowledge(run: StoredRun) -> tuple[dict[str, list[float]], list[tuple[float, str]]]:
+    """When each task came on and off the scheduler's list, in turn, and the discoveries."""
+    is_told = run.script.scenario.discovery == "told"
+    kinds = ("appear", "vanish") if is_told else ("discovered", "rediscovered", "dropped")
+    times: defaultdict[str, list[float]] = defaultdict(list)
+    discoveries = []
+    for event in run.lines(run_folder.EVENTS):
+        if event["kind"] in kinds:
+            times[event["subject"]].append(event["time"])
+        if event["kind"] == "discovered":
+            discoveries.append((event["time"], event["subject"]))
+    return times, discoveries
+
+
+def _tasks(run: StoredRun, timeline: _Timeline, known: dict[str, list[float]]) -> list[Any]:
+    script, tasks = run.script, []
+    lives = {task.id: script.active_steps(task) for task in (*script.tracks, *script.surveys)}
+    for row in run.result.tasks:
+        name, unfixed = row["id"], [row[f"unfixed_{cause}"] for cause in CAUSES]
+        if row["active_steps"]:
+            tasks.append(
+                {
+                    "id": name,
+                    "kind": row["kind"],
+                    "goal": row["goal"],
+                    "observed": round(row["observed_rate"], 6),
+                    "met": round(row["share_of_goal"], 6),
+                    "theta": round(row["theta"], 9),
+                    "gap": row["longest_gap_seconds"],
+                    "life": [lives[name].start, lives[name].stop],
+                    "known": known.get(name, []),
+                    "unfixed": None if None in unfixed else unfixed,
+                    "causes": timeline.causes.get(name, []),
+                }
+            )
+    return tasks
+
+
+def _emitters(run: StoredRun, timeline: _Timeline, steps: int) -> list[Any]:
+    """`onAir` and `fixes` give each step as its distance from the one before, which is shorter."""
+    script, emitters = run.script, []
     count = sum(len(track.emitters) for track in script.tracks)
-    emitters = []
     for track in script.tracks:
         for index, emitter in enumerate(track.emitters):
             life = steps_touched(script.system, *script.lifetime(track, emitter))
             if life and life.start < steps:
-                runs = script.on_air_steps(track, index)
-                on_air = islice((run for run in runs if run[0] < steps), _MOST_MARKS // count + 1)
+                runs = (own for own in script.on_air_steps(track, index) if own[0] < steps)
+                on_air = [
+                    min(step, steps)
+                    for own in islice(runs, _MOST_MARKS // count + 1)
+                    for step in own
+                ]
                 emitters.append(
                     {
                         "track": track.id,
-                        "band": _megahertz(emitter.band),
+                        "band": megahertz(emitter.band),
                         "life": [life.start, min(life.stop, steps)],
-                        "onAir": [min(step, steps) for run in on_air for step in run],
-                        "fixes": fixes.get((track.id, index), []),
+                        "onAir": _distances(on_air),
+                        "fixes": _distances(timeline.fixes.get((track.id, index), [])),
                     }
                 )
     return emitters
 
 
-def _tunings(run: StoredRun, shown: int) -> dict[str, Any]:
-    """`cells` lists, by step, node and receiver, an index into `configurations`.
-
-    0 is idle, and a negative index is a receiver that was tuned but down.
-    """
-    script, system = run.script, run.script.system
-    down = np.zeros((script.steps, system.nodes, system.receivers_per_node), bool)
-    for node, receivers, spans in script.outages():
-        for steps in (steps_touched(system, *span) for span in spans):
-            down[steps.start : steps.stop, node, receivers] = True
-    coverage = Coverage()
-    watches = [Watch(s.band, script.active_steps(s), coverage) for s in script.surveys]
-    changes: dict[int, list[Any]] = {}
-    for watch in (watch for watch in watches if watch.steps):
-        changes.setdefault(watch.steps.start, []).append(watch.open)
-        changes.setdefault(watch.steps.stop, []).append(watch.close)
-
-    indices: dict[tuple[int, ...], int] = {(): 0}
-    cells: list[int] = []
-    elapsed = 0
-    for plan, line in enumerate(islice(run.lines(run_folder.PLANS), script.scenario.plans)):
-        for step in line["steps"]:
-            for change in changes.get(elapsed, ()):
-                change()
-            tuned = [cell or () for node in step for cell in node]
-            heard: list[Band] = []
-            for bands, deaf in zip(tuned, down[elapsed].ravel().tolist(), strict=True):
-                heard += [] if deaf else map(Band._make, bands)
-                if plan < shown:
-                    edges = tuple(edge for band in bands for edge in band)
-                    cells.append(indices.setdefault(edges, len(indices)) * (-1 if deaf else 1))
-            coverage.add_step(sorted(heard))
-            elapsed += 1
-    return {
-        "cells": cells,
-        "configurations": [[edge / MHZ for edge in edges] for edges in indices],
-        "surveys": _surveys(script, watches, elapsed),
-    }
-
-
-def _surveys(script: Script, watches: list[Watch], elapsed: int) -> list[Any]:
-    total = sum(high - low for low, high in merged(sorted(s.band for s in script.surveys)))
-    surveys = []
-    for spec, watch in zip(script.surveys, watches, strict=True):
-        if (active := min(watch.steps.stop, elapsed) - watch.steps.start) > 0 and watch.steps:
-            bins = max(1, min(_RATE_BINS * spec.band.width // total, 50_000 // len(watches)))
-            rates = watch.profile().means(spec.band, bins) / active
-            surveys.append(
-                {
-                    "id": spec.id,
-                    "band": _megahertz(spec.band),
-                    "goal": spec.goal,
-                    "life": [watch.steps.start, watch.steps.stop],
-                    "rates": rates.round(4).tolist(),
-                }
-            )
-    return surveys
-
-
-def _megahertz(band: Band) -> list[float]:
-    return [band.low / MHZ, band.high / MHZ]
+def _distances(steps: list[int]) -> list[int]:
+    return [later - earlier for earlier, later in pairwise([0, *steps])]

@@ -1,63 +1,108 @@
 """The words and layout of a run's report."""
 
 from pathlib import Path
+from typing import Any
 
 from twin.report import wording
+from twin.report.html import markup
 from twin.report.html.markup import Content, plot, section, table, tag
 from twin.report.html.run_data import run_data
+from twin.report.run_folder import request_file
 from twin.report.stored_run import REMEDY, StoredRun
 from twin.study.files import damage_reported
+from twin.world.result import Result
 
+_SCRIPTS = ("run.js", "plan.js", "spectrum.js", "life.js", "tasks.js", "charts.js")
+_TASKS = """<div class="picker">
+<input id="task-search" type="search" placeholder="Name, kind or cause" aria-label="Search">
+<span id="task-count"></span></div>
+<div class="long"><table id="task-table" class="tasks"><thead></thead><tbody></tbody></table></div>
+<div id="life-panel"><h3 id="life-title"></h3><p id="life-note" class="caption"></p>
+<div class="plot" id="life"></div><dl id="life-causes"></dl></div>"""
 _PICKER = """<div class="picker">
 <button id="earlier" aria-label="Previous plan">‹</button>
 <label>Plan <input id="plan-number" type="number" min="0" value="0"></label>
 <button id="later" aria-label="Next plan">›</button>
-<input id="plan-slider" type="range" min="0" value="0" aria-label="Plan">
-<span id="plan-note"></span></div>"""
+<span class="slider"><input id="plan-slider" type="range" min="0" value="0" aria-label="Plan">
+<span id="plan-marks"></span></span>
+<button id="next-trouble" hidden>Next outage or lost plan</button>
+<span id="plan-note"></span></div><p id="plan-trouble" class="alarm" hidden></p>"""
 
 
 def run_content(folder: Path) -> Content:
     run = StoredRun(folder)
     with damage_reported(folder, REMEDY):
         data = run_data(run)
-    result = run.result
-    parts = [tag("p", wording.heading(result), "eyebrow"), tag("h1", wording.verdict(result))]
-    parts += [tag("p", alarm, "alarm") for alarm in wording.alarms(result)]
-    if result.plans:
-        parts.append(table([], wording.facts(result), "facts"))
-    for failure in result.failures:
-        title = tag("summary", f"Plan {failure.plan}: {failure.kind.replace('_', ' ')}")
-        parts.append(f"<details>{title}{tag('pre', failure.cause)}</details>")
+    title, summary = wording.heading(run.result), _summary(folder, run.result)
     if not data["plansShown"]:
-        return Content(wording.heading(result), "".join(parts), (), {})
-
-    cut = data["plansShown"] < len(data["construction"])
-    parts += [
-        section(
-            "The spectrum over time",
-            "Blue is where receivers listened: the darker, the more often. Drag to zoom, down to "
-            "single steps, and double-click to return. Click to see that moment's plan."
-            + (f" Only the first {data['plansShown']:,} plans are drawn." if cut else ""),
-            plot("spectrum"),
-        ),
-        section(
+        return Content(title, summary, (), {})
+    sections = {
+        "Tasks": _tasks(data),
+        "Spectrum": _spectrum(data),
+        "Plans": section(
             "One plan, step by step",
             "Each bar is a band that one receiver listened to. A track is fixed only where all "
             "nodes line up. The tasks of that moment are in the top row.",
             _PICKER,
             plot("plan"),
         ),
-    ]
-    if data["tracks"]:
+        "Goals": _goals(data),
+        "Time": _time(data),
+    }
+    anchors = {f"to-{name.lower()}": name for name, content in sections.items() if content}
+    body = "".join(f'<div id="{anchor}">{sections[name]}</div>' for anchor, name in anchors.items())
+    return Content(
+        title, markup.navigation({"top": "Summary"} | anchors) + summary + body, _SCRIPTS, data
+    )
+
+
+def _summary(folder: Path, result: Result) -> str:
+    parts = [tag("p", wording.heading(result), "eyebrow"), tag("h1", wording.verdict(result))]
+    parts.append(tag("p", wording.meaning(result), "caption"))
+    parts += [tag("p", alarm, "alarm") for alarm in wording.alarms(result)]
+    if result.plans:
+        parts.append(table([], wording.facts(result), "facts"))
+    for failure in result.failures:
+        kept = request_file(folder, failure.plan)
+        where = f"\n\nIts request is in {kept.relative_to(folder).as_posix()}." * kept.is_file()
+        title = f"Plan {failure.plan}: {failure.kind.replace('_', ' ')}"
+        parts.append(markup.cause(title, failure.cause + where))
+    return "".join(parts)
+
+
+def _cut(data: dict[str, Any]) -> str:
+    is_cut = data["plansShown"] < len(data["construction"])
+    return f" Only the first {data['plansShown']:,} plans are drawn." if is_cut else ""
+
+
+def _tasks(data: dict[str, Any]) -> str:
+    caption = "Choose a task to see its life. Click a header to sort." + _cut(data)
+    return section("Tasks", caption, _TASKS) if data["tasks"] else ""
+
+
+def _spectrum(data: dict[str, Any]) -> str:
+    caption = (
+        "Blue is where receivers listened: the darker, the more often. Drag to zoom, down to "
+        "single steps, and double-click to return. Click to see that moment's plan."
+    )
+    note = '<p id="spectrum-note" class="caption"></p>'
+    return section("The spectrum over time", caption + _cut(data), plot("spectrum"), note)
+
+
+def _goals(data: dict[str, Any]) -> str:
+    parts = []
+    if any(task["kind"] == "track" for task in data["tasks"]):
         caption = "The share of its steps in which each track was fixed, furthest short first."
         parts.append(section("Tracks against their goals", caption, plot("tracks")))
     if data["surveys"]:
         caption = "The share of steps in which each frequency was heard. Red is the shortfall."
         parts.append(section("Surveys against their goals", caption, plot("surveys")))
-    parts.append(section("Θ over time", "Θ if the run had ended at each moment.", plot("theta")))
+    return "".join(parts)
+
+
+def _time(data: dict[str, Any]) -> str:
+    parts = [section("Θ over time", "Θ if the run had ended at each moment.", plot("theta"))]
     if any(seconds is not None for seconds in data["construction"]):
         caption = "The time from request to reply, on a logarithmic scale."
         parts.append(section("Construction time", caption, plot("construction")))
-    return Content(
-        wording.heading(result), "".join(parts), ("plan.js", "spectrum.js", "charts.js"), data
-    )
+    return "".join(parts)

@@ -1,6 +1,7 @@
 """The bound, and what is scarce."""
 
-from twin.report.terminal.console import out, say, table
+from twin.report.terminal.console import out, say
+from twin.report.terminal.tables import show_table
 from twin.report.text import count, figure, one_line
 from twin.study.bound import Bound
 
@@ -28,5 +29,5 @@ def show_bound(bound: Bound) -> None:
     out.print()
     costly = [task for task in bound.tasks[:_TASKS_SHOWN] if task.cost]
     rows = [[task.id, figure(task.cost), figure(task.shortfall)] for task in costly]
-    out.print(table(["Costliest tasks", "cost", "own shortfall"], rows))
+    show_table(["Costliest tasks", "cost", "own shortfall"], rows)
     say("A task's cost is the most by which the bound would fall without it.", "dim")

@@ -1,28 +1,49 @@
-"""Consoles and tables that take no text as markup."""
+"""Consoles that take no text as markup."""
 
-from collections.abc import Iterable, Sequence
+import textwrap
+from collections.abc import Iterable
 
 from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
-from twin.report.text import one_line, printable
+from twin.report.text import printable
 
 out = Console(markup=False, highlight=False, emoji=False)
 err = Console(markup=False, highlight=False, emoji=False, stderr=True)
+_WARNINGS_SHOWN = 10
 
 
 def say(text: str, style: str = "", console: Console = out) -> None:
-    """Prints without wrapping, so that paths can be copied and lines searched."""
-    console.print(Text(printable(text), style), soft_wrap=True)
+    """A terminal gets lines that break between words. A pipe gets them whole, to be searched."""
+    text = printable(text)
+    if console.is_terminal:
+        text = "\n".join(part for line in text.split("\n") for part in wrap(line, console.width))
+    console.print(Text(text, style), soft_wrap=True)
 
 
-def table(headers: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> Table:
-    """The first `left` columns hold words and may fold. The others hold figures."""
-    grid = Table(box=None, pad_edge=False, header_style="dim", show_header=any(headers))
-    for index, header in enumerate(headers):
-        is_words = index < left
-        grid.add_column(header, justify="left" if is_words else "right", overflow="fold")
-    for row in rows:
-        grid.add_row(*(Text(one_line(cell)) for cell in row))
-    return grid
+def wrap(line: str, width: int) -> list[str]:
+    """A word longer than the line stays whole, so that a path can be copied."""
+    indent = line[: len(line) - len(line.lstrip())]
+    return textwrap.wrap(
+        line, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+    ) or [""]
+
+
+def note(text: str, style: str = "dim") -> None:
+    say(text, style, err)
+
+
+def warn(text: str) -> None:
+    note(f"warning: {text}", "yellow")
+
+
+def warn_of_all(warnings: Iterable[str]) -> None:
+    listed = list(warnings)
+    for warning in listed[:_WARNINGS_SHOWN]:
+        warn(warning)
+    if len(listed) > _WARNINGS_SHOWN:
+        warn(f"and {len(listed) - _WARNINGS_SHOWN} more. `twin validate` lists all.")
+
+
+def complain(text: str) -> None:
+    note(f"error: {text}", "red")

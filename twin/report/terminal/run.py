@@ -1,13 +1,16 @@
 """The summary of a run, to be read in ten seconds."""
 
 import math
+from pathlib import Path
 
 import numpy as np
 from rich.text import Text
 
 from twin.model.units import format_frequency, format_seconds
 from twin.report import causes, wording
-from twin.report.terminal.console import err, out, say, table
+from twin.report.run_folder import request_file
+from twin.report.terminal.console import err, note, out, say
+from twin.report.terminal.tables import show_facts, show_table
 from twin.report.text import figure, percent
 from twin.world.result import CoverageStrip, Result, TaskResult, TrackResult
 
@@ -23,22 +26,27 @@ def show_result(result: Result) -> None:
     if not result.plans:
         return
     out.print()
-    out.print(table(["", ""], wording.facts(result), left=2))
+    show_facts(wording.facts(result))
     short = sorted((*result.tracks, *result.surveys), key=lambda task: -task.theta)
     if rows := [_task_row(task) for task in short[:_TASKS_SHOWN] if task.theta]:
         out.print()
         headers = ["Furthest short", "kind", "goal", "observed", "Θ", "longest gap", "why unfixed"]
-        out.print(table(headers, rows, left=2))
+        show_table(headers, rows, left=2)
     if result.coverage:
         out.print()
         out.print(_strip(result.coverage, out.width))
 
 
-def show_failures(result: Result) -> None:
+def show_failures(result: Result, folder: Path | None) -> None:
     """On standard error, so that `--json` users see it too: the first cause of each kind."""
     for kind in dict.fromkeys(failure.kind for failure in result.failures):
         first = next(failure for failure in result.failures if failure.kind == kind)
         say(f"warning: plan {first.plan}: {kind.replace('_', ' ')}: {first.cause}", "yellow", err)
+    if result.failures and folder:
+        kept = request_file(folder, result.failures[0].plan)
+        note(f"To have that request again: twin.load_request({str(kept)!r})")
+    elif result.failures:
+        note("With --out DIR, the request is kept. With --in-process, a debugger can step in.")
 
 
 def _task_row(task: TaskResult) -> list[str]:

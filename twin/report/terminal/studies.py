@@ -1,40 +1,51 @@
 """Comparisons and checks."""
 
-from collections.abc import Sequence
-
+from twin.report import comparison_wording as words
 from twin.report import wording
-from twin.report.terminal.console import err, out, say, table
+from twin.report.terminal.console import note, out, say, wrap
+from twin.report.terminal.tables import show_table
 from twin.report.text import count, figure, one_line
 from twin.study.check import Verdict
-from twin.study.compare.statistics import Comparison, FailedRun
+from twin.study.compare.statistics import Comparison
 
 _FAILURES_SHOWN = 5
 
 
 def show_comparison(comparison: Comparison) -> None:
-    for scenario in dict.fromkeys(standing.scenario for standing in comparison.summary):
-        standings = [s for s in comparison.summary if s.scenario == scenario]
+    for scenario, standings in words.scenarios(comparison).items():
         say(one_line(scenario), "dim")
-        say(wording.comparison_verdict(comparison, scenario), "bold")
-        for headers, rows in wording.standing_tables(standings):
+        say(words.verdict(comparison, scenario), "bold")
+        for headers, rows in words.standing_tables(standings):
             out.print()
-            out.print(table(headers, rows))
+            show_table(headers, rows)
         out.print()
-        for pair in comparison.pairs:
-            if pair.scenario == scenario:
+        if pairs := [pair for pair in comparison.pairs if pair.scenario == scenario]:
+            for pair in pairs:
                 names = one_line(f"{pair.scheduler} − {pair.against}")
-                text = f"{names}: {figure(pair.difference, '+')} ({wording.interval(pair)})"
+                text = f"{names}: {figure(pair.difference, '+')} ({words.interval(pair)})"
                 say(text, "" if pair.is_clear else "dim")
+            out.print()
+    for chart in words.curves(comparison):
+        say(f"{chart.title}: the mean and its 95% interval", "bold")
+        show_table(*words.curve_table(chart))
         out.print()
-    for alarm in wording.comparison_alarms(comparison):
+    if comparison.pairs:
+        say("\n".join(wrap(words.LEGEND, out.width)), "dim")
+    for alarm in words.alarms(comparison):
         say(alarm, "bold red")
 
 
-def show_failed_runs(failed: Sequence[FailedRun]) -> None:
+def show_failed_runs(comparison: Comparison) -> None:
+    """On standard error, so that `--json` users see it too."""
+    failed, troubled = comparison.failed, words.troubled(comparison)
     for run in failed[:_FAILURES_SHOWN]:
-        say(f"failed: {run.scheduler} on {run.scenario}, seed {run.seed}: {run.error}", "red", err)
+        note(f"failed: {run.scheduler} on {run.scenario}, seed {run.seed}: {run.error}", "red")
     if len(failed) > _FAILURES_SHOWN:
-        say(f"failed: {count(len(failed) - _FAILURES_SHOWN, 'more run')}", "red", err)
+        note(f"failed: {count(len(failed) - _FAILURES_SHOWN, 'more run')}", "red")
+    for first, alike in troubled[:_FAILURES_SHOWN]:
+        note(f"warning: {words.run_name(first, alike)}: {first.first_failure}", "yellow")
+    if len(troubled) > _FAILURES_SHOWN:
+        note(f"warning: and {count(len(troubled) - _FAILURES_SHOWN, 'other cause')}", "yellow")
 
 
 def show_verdict(verdict: Verdict) -> None:

@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from twin.model.band import Span, merged
-from twin.model.system import steps_touched
 from twin.planning.geometry import Integers
 from twin.scenario.script import Script
 
@@ -68,10 +67,9 @@ def _working_receivers(script: Script) -> NDArray[np.int32]:
     """Indexed [node, step]."""
     system = script.system
     down: dict[tuple[int, int], list[Span]] = {}
-    for node, receivers, spans in script.outages():
-        steps = [steps_touched(system, *span) for span in spans]
+    for node, receivers, steps in script.outage_steps():
         for receiver in receivers:
-            down.setdefault((node, receiver), []).extend((run.start, run.stop) for run in steps)
+            down.setdefault((node, receiver), []).append((steps.start, steps.stop))
     working = np.full((system.nodes, script.steps), system.receivers_per_node, np.int32)
     for (node, _), runs in down.items():
         for start, stop in merged(sorted(runs)):

@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from twin import notebook
 from twin.scenario.schema import Scenario
 from twin.scenario.script import Script
 from twin.study.bound.relaxation import Relaxation
@@ -38,9 +39,16 @@ class Bound:
         merged = self.epochs < self.epochs_before_merging
         return {"version": VERSION, **asdict(self), "epochs_merged": merged}
 
+    def _repr_html_(self) -> str:
+        return notebook.heading(
+            f"{self.name} · seed {self.seed} · {self.plans} plans",
+            f"No scheduler can get Θ below {self.bound:.4f}, of a demand of {self.demand:.4f}.",
+            f"With one more receiver on each node: {self.bound_with_one_more_receiver:.4f}.",
+        ) + notebook.table([*map(vars, self.tasks)], "id", "cost", "shortfall")
 
-def lower_bound(scenario: Scenario) -> float:
-    return Relaxation(Script(scenario)).solve().bound
+
+def lower_bound(script: Script) -> float:
+    return Relaxation(script).solve().bound
 
 
 def explain_bound(scenario: Scenario) -> Bound:
@@ -62,6 +70,6 @@ def explain_bound(scenario: Scenario) -> Bound:
         epochs=solution.epochs.count,
         epochs_before_merging=solution.epochs.true_count,
         receiver_price=solution.receiver_price,
-        bound_with_one_more_receiver=solution.bound and lower_bound(larger),
+        bound_with_one_more_receiver=solution.bound and lower_bound(Script(larger)),
         tasks=tuple(sorted(costs, key=lambda task: -task.cost)),
     )

@@ -3,22 +3,26 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import warnings
 from collections import Counter, deque
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from dataclasses import replace
 from multiprocessing.connection import wait as wait_for_exit
+from types import ModuleType
 from typing import Any, TypeAlias
 
 from twin.errors import InputError, missing_extra
 from twin.study import runner
 from twin.study.compare.jobs import BOUND, Job
+from twin.study.compare.recording import Recorder
 
 Answer: TypeAlias = dict[str, Any]
-"""A run's summary, a `bound`, or an `error`."""
+"""A run's summary, perhaps with its `recording`, or a `bound`, or an `error`."""
 Answers: TypeAlias = Generator[tuple[Job, Answer], None, None]
 
 _CROWDED = "Schedulers will wait for a core, which distorts construction times and deadlines."
@@ -30,18 +34,36 @@ def cores() -> int:
     return os.cpu_count() or 1
 
 
+def anywhere(jobs: Sequence[Job], processes: int | None, cluster: str | None) -> Answers:
+    """Schedulers that were given as classes or objects stay in this process, and go last."""
+    own = [job for job in jobs if job.trial.local is not None]
+    if own and cluster:
+        name = own[0].scheduler_name
+        raise InputError(f"--cluster: {name} lives in this process. Give it as file.py:Name.")
+    others = [job for job in jobs if job.trial.local is None]
+    yield from on_cluster(others, cluster) if cluster else locally(others, processes or cores())
+    for job in own:
+        yield job, _run(replace(job, trial=job.trial.afresh()))
+
+
 def do(job: Job) -> Answer:
     try:
         if job.contender == BOUND:
             from twin.study.bound import lower_bound
 
-            return {"bound": lower_bound(job.trial.scenario)}
-        folder = job.folder if os.path.isdir(job.folder) else None
-        return runner.run(replace(job.trial, folder=folder, fingerprint=job.fingerprint)).to_dict()
+            return {"bound": lower_bound(job.trial.script)}
+        return _run(job)
     except InputError as error:
         return {"error": str(error)}
     except Exception as error:
         return {"error": f"{type(error).__name__}: {error}"}
+
+
+def _run(job: Job) -> Answer:
+    folder, recorder = job.folder if os.path.isdir(job.folder) else None, Recorder()
+    trial = replace(job.trial, folder=folder, fingerprint=job.fingerprint)
+    summary = runner.run(trial, [recorder] * job.is_recorded).to_dict()
+    return summary | {"recording": recorder.content} if job.is_recorded else summary
 
 
 def locally(jobs: Sequence[Job], processes: int) -> Answers:
@@ -55,7 +77,8 @@ def locally(jobs: Sequence[Job], processes: int) -> Answers:
         while waiting or running:
             while waiting and idle:
                 job, pool = waiting.popleft(), idle.pop()
-                running[pool.submit(do, job)] = job, pool
+                with _main_hidden():
+                    running[pool.submit(do, job)] = job, pool
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 job, pool = running.pop(future)
                 try:
@@ -69,6 +92,16 @@ def locally(jobs: Sequence[Job], processes: int) -> Answers:
             process.kill()
         for pool in (*idle, *(pool for _, pool in running.values())):
             pool.shutdown()
+
+
+@contextmanager
+def _main_hidden() -> Iterator[None]:
+    """A new process would import the caller's script, and so start the comparison again."""
+    main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = main
 
 
 def _new_pool() -> ProcessPoolExecutor:

@@ -5,35 +5,48 @@ import json
 import os
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
-from typing import Any
+from typing import Any, TypeVar
+from uuid import uuid4
 
 from twin.errors import InputError, suggest
-from twin.hosting.launch import Description, describe
+from twin.hosting.launch import describe
+from twin.hosting.loading import Description, description_of
 from twin.hosting.options import OptionError
 from twin.scenario.fields import option_value
 from twin.scenario.schema import Scenario, digest, override
 from twin.scenario.script import spell_out
-from twin.study.trial import Trial, prepare
+from twin.study.trial import Contender, Trial, name_of, prepare
 from twin.version import __version__
 
 BOUND = ""
 """Stands in for the scheduler in a job that computes the lower bound."""
 
 _MOST_JOBS = 1_000_000
+_Thing = TypeVar("_Thing")
 
 
 @dataclass(frozen=True)
 class Job:
-    """`setting` and `contender` name the scenario and the scheduler, with what was swept."""
-
-    setting: str
-    contender: str
+    scenario_name: str
+    world_values: dict[str, Any]
+    """What was swept in the scenario, like the next in the scheduler."""
+    scheduler_name: str
+    option_values: dict[str, Any]
     trial: Trial
     fingerprint: str
     folder: str = field(default_factory=os.getcwd)
+    is_recorded: bool = False
+
+    @property
+    def setting(self) -> str:
+        return label(self.scenario_name, self.world_values)
+
+    @property
+    def contender(self) -> str:
+        return label(self.scheduler_name, self.option_values)
 
     @property
     def key(self) -> str:
@@ -46,7 +59,7 @@ class Job:
 
 def plan_jobs(
     scenarios: Sequence[Scenario],
-    schedulers: Sequence[str],
+    schedulers: Sequence[Contender],
     seeds: int,
     sweeps: Mapping[str, Sequence[Any]] | None = None,
     with_bound: bool = False,
@@ -55,27 +68,30 @@ def plan_jobs(
 
     Seeds count up from each scenario's own. Mistakes are raised here, before anything runs.
     """
-    descriptions = {name: _describe(name) for name in schedulers}
+    named = _numbered({s if isinstance(s, str) else id(s): s for s in schedulers}.values(), name_of)
+    descriptions = {name: _describe(scheduler) for name, scheduler in named.items()}
     of_world: dict[str, Sequence[Any]] = {}
     of_scheduler: dict[str, dict[str, Sequence[Any]]] = {name: {} for name in descriptions}
-    for key, values in (sweeps or {}).items():
+    for key, listed in (sweeps or {}).items():
         for name, option in _owners(key, descriptions):
-            (of_world if name is None else of_scheduler[name])[option] = values
+            (of_world if name is None else of_scheduler[name])[option] = listed
 
     jobs: list[Job] = []
     tried: set[str] = set()
-    for setting, scenario in _settings(scenarios, of_world):
+    for title, values, scenario in _settings(scenarios, of_world):
         contenders = [
-            Job(setting, _label(name, options), prepare(scenario, name, options), d.fingerprint)
+            Job(
+                title, values, name, options, prepare(scenario, named[name], options), d.fingerprint
+            )
             for name, d in descriptions.items()
             for options in _combinations(of_scheduler[name])
         ]
         for job in contenders:
-            if (variant := repr((job.trial.scheduler, job.trial.options))) not in tried:
+            if (variant := repr((job.scheduler_name, job.trial.options))) not in tried:
                 tried.add(variant)
-                _check_options(job.trial, descriptions[job.trial.scheduler])
+                _check_options(job.trial, descriptions[job.scheduler_name])
         if with_bound:
-            contenders.append(Job(setting, BOUND, Trial(scenario, BOUND), ""))
+            contenders.append(Job(title, values, BOUND, {}, Trial(scenario, BOUND), ""))
         if len(jobs) + seeds * len(contenders) > _MOST_JOBS:
             raise InputError(
                 f"--seeds: makes more than the limit of {_MOST_JOBS:,} runs. Lower it."
@@ -87,11 +103,22 @@ def plan_jobs(
     return jobs
 
 
-def _describe(name: str) -> Description:
+def _numbered(things: Iterable[_Thing], name: Callable[[_Thing], str]) -> dict[str, _Thing]:
+    """By name, with a number for those that share one."""
+    seen, found = Counter[str](), {}
+    for thing in things:
+        seen[own := name(thing)] += 1
+        found[own if seen[own] == 1 else f"{own} ({seen[own]})"] = thing
+    return found
+
+
+def _describe(scheduler: Contender) -> Description:
     try:
-        return describe(name)
+        if isinstance(scheduler, str):
+            return describe(scheduler)
+        return description_of(scheduler, uuid4().hex)  # Its code is unknown, so no run is reused.
     except InputError as error:
-        raise InputError(f"--scheduler {name}: {error}") from None
+        raise InputError(f"--scheduler {name_of(scheduler)}: {error}") from None
 
 
 def _owners(key: str, descriptions: Mapping[str, Description]) -> list[tuple[str | None, str]]:
@@ -114,24 +141,32 @@ def _owners(key: str, descriptions: Mapping[str, Description]) -> list[tuple[str
 
 
 def _combinations(sweeps: Mapping[str, Sequence[Any]]) -> Iterator[dict[str, Any]]:
-    for values in product(*(dict.fromkeys(values) for values in sweeps.values())):
+    for values in product(*({repr(v): v for v in values}.values() for values in sweeps.values())):
         yield dict(zip(sweeps, values, strict=True))
 
 
-def _label(name: str, values: Mapping[str, Any]) -> str:
-    pairs = (f"{key.rpartition('.')[2]}={option_value(value)}" for key, value in values.items())
-    return " ".join([name, *pairs])
+def label(name: str, values: Mapping[str, Any]) -> str:
+    """Keys are cut to their last part, unless two would then be alike."""
+    ends = Counter(key.rpartition(".")[2] for key in values)
+    short = {key: end if ends[end := key.rpartition(".")[2]] == 1 else key for key in values}
+    return " ".join([name, *(f"{short[key]}={_shown(value)}" for key, value in values.items())])
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return f"[{','.join(map(_shown, value))}]"
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{key}: {_shown(own)}' for key, own in value.items())}}}"
+    return str(option_value(value) if isinstance(value, str) else value)
 
 
 def _settings(
     scenarios: Sequence[Scenario], sweeps: Mapping[str, Sequence[Any]]
-) -> Iterator[tuple[str, Scenario]]:
-    seen: Counter[str] = Counter()
-    for scenario, values in product(scenarios, list(_combinations(sweeps))):
-        label = _label(scenario.name, values)
-        seen[label] += 1
-        changes = {key: (value, f"--sweep {key}") for key, value in values.items()}
-        yield label if seen[label] == 1 else f"{label} ({seen[label]})", override(scenario, changes)
+) -> Iterator[tuple[str, dict[str, Any], Scenario]]:
+    for name, scenario in _numbered(scenarios, lambda scenario: scenario.name).items():
+        for values in _combinations(sweeps):
+            changes = {key: (value, f"--sweep {key}") for key, value in values.items()}
+            yield name, values, override(scenario, changes)
 
 
 def _check_options(trial: Trial, description: Description) -> None:
@@ -139,7 +174,7 @@ def _check_options(trial: Trial, description: Description) -> None:
     if not (trial.options or description.splits_surveys_by):
         return
     try:
-        with trial.start():
+        with trial.afresh().start():
             pass
     except OptionError:
         raise

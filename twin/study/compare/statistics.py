@@ -3,16 +3,19 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from itertools import combinations
 from statistics import fmean, stdev
 from typing import Any
 
+from twin import notebook
+from twin.study.compare.curves import Point
 from twin.study.compare.execution import Answer
 from twin.study.compare.jobs import Job
 from twin.study.compare.store import VERSION
 
-_TIE = 1e-9
+_CAUSE_LENGTH = 2000
+TIE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,9 @@ class Run:
     never_found: int | None
     key: str
     stand_ins: int = 0
+    deadline_enforced: bool = True
+    first_failure: str | None = None
+    """The plan, kind and cause of the first that was lost."""
 
     @staticmethod
     def of(job: Job, summary: Answer) -> "Run":
@@ -51,7 +57,15 @@ class Run:
             longest_gap_seconds=max(gaps, default=None),
             time_to_discover_median_seconds=discovery.get("median"),
             never_found=discovery.get("never"),
+            first_failure=_first_failure(summary["failures"]),
         )
+
+
+def _first_failure(failures: Sequence[Mapping[str, Any]]) -> str | None:
+    if not failures:
+        return None
+    plan, kind, cause = (failures[0][key] for key in ("plan", "kind", "cause"))
+    return f"plan {plan}: {kind.replace('_', ' ')}: {cause[-_CAUSE_LENGTH:]}"
 
 
 @dataclass(frozen=True)
@@ -87,6 +101,11 @@ class Standing:
     never_found: float | None
     stand_ins: int
 
+    @property
+    def margin(self) -> float | None:
+        """Half the width of the 95% interval of `theta_mean`."""
+        return None if self.theta_sd is None else _margin(self.theta_sd, self.runs)
+
 
 @dataclass(frozen=True)
 class Pair:
@@ -108,11 +127,14 @@ class Pair:
 
 @dataclass(frozen=True)
 class Comparison:
+    """`runs`, `summary` and `pairs` are the CSV files' rows, as `pandas.DataFrame` takes them."""
+
     partial: bool
     summary: list[Standing]
     pairs: list[Pair]
     failed: list[FailedRun]
     runs: list[Run]
+    sweeps: list[Point] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
         return {"version": VERSION, **asdict(self)}
@@ -120,10 +142,38 @@ class Comparison:
     @staticmethod
     def from_dict(data: Mapping[str, Any]) -> "Comparison":
         failed = [FailedRun(**run) for run in data["failed"]]
-        return analyze([Run(**run) for run in data["runs"]], failed, data["partial"])
+        runs, sweeps = [Run(**run) for run in data["runs"]], data.get("sweeps", ())
+        return analyze(runs, failed, data["partial"], [Point(**point) for point in sweeps])
+
+    def __repr__(self) -> str:
+        means = "".join(
+            f"\n  {s.scenario}: {s.scheduler}: Θ = {s.theta_mean:.4f}" for s in self.summary
+        )
+        return f"<Comparison of {len(self.runs)} runs, {len(self.failed)} failed{means}>"
+
+    def _repr_html_(self) -> str:
+        names = ("scenario", "scheduler")
+        figures = ("runs", "theta_mean", "theta_sd", "wins", "ties")
+        conduct = ("deadline_misses", "scheduler_errors", "stand_ins")
+        notes = [
+            "It is partial." * self.partial,
+            *(f"Failed: {f.scheduler}: {f.error}" for f in self.failed[:3]),
+        ]
+        notes += ["Some ran with no deadline."] * any(
+            not run.deadline_enforced for run in self.runs
+        )
+        return (
+            notebook.heading(f"A comparison of {len(self.runs)} runs", *notes)
+            + notebook.table([*map(vars, self.summary)], *names, *figures, *conduct, most=40)
+            + notebook.table(
+                [*map(vars, self.pairs)], *names, "against", "difference", "low", "high", most=40
+            )
+        )
 
 
-def analyze(runs: Sequence[Run], failed: Sequence[FailedRun], partial: bool) -> Comparison:
+def analyze(
+    runs: Sequence[Run], failed: Sequence[FailedRun], partial: bool, sweeps: Sequence[Point] = ()
+) -> Comparison:
     table: defaultdict[str, defaultdict[str, dict[int, Run]]] = defaultdict(
         lambda: defaultdict(dict)
     )
@@ -136,7 +186,7 @@ def analyze(runs: Sequence[Run], failed: Sequence[FailedRun], partial: bool) -> 
         for first, second in combinations(rivals.values(), 2)
         if first.keys() & second.keys()
     ]
-    return Comparison(partial, summary, pairs, list(failed), list(runs))
+    return Comparison(partial, summary, pairs, list(failed), list(runs), list(sweeps))
 
 
 def _standing(name: str, rivals: Mapping[str, Mapping[int, Run]]) -> Standing:
@@ -146,9 +196,9 @@ def _standing(name: str, rivals: Mapping[str, Mapping[int, Run]]) -> Standing:
         if all(run.seed in runs for runs in rivals.values()):
             others = [runs[run.seed].theta for other, runs in rivals.items() if other != name]
             lead = min(others, default=math.inf) - run.theta
-            wins, ties = wins + (lead > _TIE), ties + (abs(lead) <= _TIE)
+            wins, ties = wins + (lead > TIE), ties + (abs(lead) <= TIE)
             best = min([*others, run.theta])
-            normalized.append(1 if lead >= -_TIE else run.theta / best if best else math.inf)
+            normalized.append(1 if lead >= -TIE else run.theta / best if best else math.inf)
     thetas = [run.theta for run in own]
     return Standing(
         scenario=own[0].scenario,
@@ -186,14 +236,18 @@ def _quantile(values: Sequence[float], share: float) -> float | None:
     return None if math.isinf(above) else below + (above - below) * (position % 1)
 
 
-def _pair(paired: Sequence[tuple[Run, Run]]) -> Pair:
+def _margin(deviation: float, count: int) -> float:
     from scipy.special import stdtrit
 
+    return float(stdtrit(count - 1, 0.975)) * deviation / math.sqrt(count)
+
+
+def _pair(paired: Sequence[tuple[Run, Run]]) -> Pair:
     differences = [run.theta - other.theta for run, other in paired]
     count, mean = len(differences), fmean(differences)
     low = high = None
     if count > 1:
-        margin = float(stdtrit(count - 1, 0.975)) * stdev(differences) / math.sqrt(count)
+        margin = _margin(stdev(differences), count)
         low, high = mean - margin, mean + margin
     run, other = paired[0]
     return Pair(run.scenario, run.scheduler, other.scheduler, count, mean, low, high)

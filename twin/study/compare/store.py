@@ -1,19 +1,24 @@
-"""A comparison folder's `runs/`: one file for each finished job, named by the job's key."""
+"""A comparison folder's `runs/`: the files of each finished job, named by the job's key."""
 
 from pathlib import Path
 
 from twin.errors import InputError
 from twin.study.compare.execution import Answer
-from twin.study.compare.jobs import Job
+from twin.study.compare.jobs import BOUND, Job
 from twin.study.files import has_content, read_versioned, to_json, write_whole
 
 VERSION = 1
 COMPARISON = "comparison.json"
 
 
+def files_of(folder: Path, key: str) -> tuple[Path, Path]:
+    """A job's answer, and the recording of its plans."""
+    return folder / "runs" / f"{key}.json", folder / "runs" / f"{key}.jsonl.gz"
+
+
 class Store:
     def __init__(self, folder: Path) -> None:
-        self._runs = folder / "runs"
+        self._folder = folder
         if (folder / COMPARISON).is_file():
             read_versioned(folder / COMPARISON, VERSION, "Name another folder, or delete it.")
         elif has_content(folder):
@@ -23,13 +28,19 @@ class Store:
 
     def get(self, job: Job) -> Answer | None:
         """None for a job not yet done, and for one whose file cannot be trusted."""
+        summary, recording = files_of(self._folder, job.key)
+        if job.contender != BOUND and not recording.is_file():
+            return None
         try:
-            stored = read_versioned(self._runs / f"{job.key}.json", VERSION, "")
+            stored = read_versioned(summary, VERSION, "")
         except InputError:
             return None
         answer = stored.get("answer")
         return answer if stored.get("key") == job.key and isinstance(answer, dict) else None
 
     def put(self, job: Job, answer: Answer) -> None:
-        document = {"version": VERSION, "key": job.key, "answer": answer}
-        write_whole(self._runs / f"{job.key}.json", to_json(document))
+        summary, recording = files_of(self._folder, job.key)
+        if content := answer.get("recording"):
+            write_whole(recording, content)
+        answer = {key: value for key, value in answer.items() if key != "recording"}
+        write_whole(summary, to_json({"version": VERSION, "key": job.key, "answer": answer}))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
 
+from twin.study.compare.curves import points
 from twin.study.compare.execution import Answer, Answers
 from twin.study.compare.jobs import BOUND, Job
 from twin.study.compare.statistics import Comparison, FailedRun, Run, analyze
@@ -14,7 +15,7 @@ class Study:
     """Takes what the store already holds, and keeps there what it adds. Failures are not kept."""
 
     def __init__(self, jobs: Sequence[Job], store: Store | None = None) -> None:
-        self._jobs, self._store = jobs, store
+        self._jobs, self._store, self.size = jobs, store, len(jobs)
         self._outcomes: dict[tuple[str, str, int], Run | FailedRun | float] = {}
         for job in jobs:
             if store and (answer := store.get(job)):
@@ -25,7 +26,8 @@ class Study:
 
     @property
     def remaining(self) -> list[Job]:
-        return [job for job in self._jobs if _place(job) not in self._outcomes]
+        due = (job for job in self._jobs if _place(job) not in self._outcomes)
+        return [replace(job, is_recorded=self._store is not None) for job in due]
 
     def run(self, answers: Answers, on_done: Callable[[], None] = lambda: None) -> None:
         with closing(answers):
@@ -45,7 +47,7 @@ class Study:
             elif isinstance(outcome, Run):
                 bound = self._outcomes.get((job.setting, BOUND, outcome.seed))
                 runs.append(replace(outcome, bound=bound) if isinstance(bound, float) else outcome)
-        return analyze(runs, failed, partial=bool(self.remaining))
+        return analyze(runs, failed, bool(self.remaining), points(self._jobs))
 
     def _take(self, job: Job, answer: Answer) -> None:
         setting, contender, seed = place = _place(job)

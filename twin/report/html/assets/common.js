@@ -11,6 +11,9 @@ function plain(text, longest = Infinity) {
   return cut.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
 }
 
+const isNarrow = () => innerWidth <= 760;
+const percent = share => `${+(100 * share).toPrecision(3)}%`;
+
 function axis(title, more = {}) {
   return {
     title: { text: title, standoff: 8 }, gridcolor: "#eef1f4", zeroline: false, automargin: true,
@@ -29,13 +32,15 @@ function namedAxis(names, longest, more = {}) {
 function draw(id, traces, layout) {
   const whole = {
     font: { family: "system-ui, sans-serif", size: 13, color: INK },
-    margin: { l: 60, r: 16, t: 36, b: 48 },
+    margin: { l: isNarrow() ? 40 : 60, r: 16, t: 36, b: 48 },
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
     hovermode: "closest", height: 320, ...layout,
   };
   document.getElementById(id).style.height = whole.height + "px";
   const modeBarButtons = [["zoom2d", "pan2d", "resetScale2d", "toImage"]];
-  return Plotly.react(id, traces, whole, { responsive: true, displaylogo: false, modeBarButtons });
+  return Plotly.react(id, traces, whole, {
+    responsive: true, displaylogo: false, modeBarButtons, displayModeBar: isNarrow() ? false : "hover",
+  });
 }
 
 /** Many line segments as one trace, which keeps a crowded plot quick. */

@@ -1,15 +1,4 @@
 "use strict";
-const RECEIVERS = data.nodes * data.receivers;
-const STEPS = Math.min(data.plansShown * data.stepsPerPlan, Math.floor(data.cells.length / RECEIVERS));
-const PLANS = Math.floor(STEPS / data.stepsPerPlan);
-
-/** The tasks' band with a margin, or all that was listened to if there are no tasks. */
-const FREQUENCIES = (() => {
-  const tasks = [...data.emitters, ...data.surveys].map(task => task.band);
-  const edges = (tasks.length ? tasks : [[0, 1], ...data.configurations]).flat();
-  const low = edges.reduce((a, b) => Math.min(a, b)), high = edges.reduce((a, b) => Math.max(a, b));
-  return [Math.max(0, low - (high - low) * 0.03), high + (high - low) * 0.03];
-})();
 
 function bars(name, color, thickness, more = {}) {
   return {
@@ -28,15 +17,24 @@ function addBar(trace, band, y, label) {
 function showPlan(wanted) {
   const plan = Math.max(0, Math.min(PLANS - 1, Math.floor(wanted) || 0));
   const steps = data.stepsPerPlan, first = plan * steps, lane = 0.8 / data.nodes;
+  const laneOf = node => 0.6 + lane * (node + 0.5);
   const nodes = Array.from({ length: data.nodes }, (_, n) =>
     bars(`node ${n + 1}`, PALETTE[n % PALETTE.length], lane));
-  const down = bars("receiver down", "#c9d0d7", lane);
+  const down = bars("tuned, but down", "#c9d0d7", lane);
   for (let cell = 0; cell < steps * RECEIVERS; cell++) {
     const index = data.cells[first * RECEIVERS + cell], edges = data.configurations[Math.abs(index)];
     const step = Math.floor(cell / RECEIVERS), node = Math.floor(cell / data.receivers) % data.nodes;
     const label = `step ${step + 1}, node ${node + 1}, receiver ${cell % data.receivers + 1}`;
     for (let i = 0; i < edges.length; i += 2) {
-      addBar(index < 0 ? down : nodes[node], edges.slice(i, i + 2), step + 0.6 + lane * (node + 0.5), label);
+      addBar(index < 0 ? down : nodes[node], edges.slice(i, i + 2), step + laneOf(node), label);
+    }
+  }
+
+  const troubles = Object.values(TROUBLES).flat().filter(([start, stop]) => start < first + steps && stop > first);
+  const outage = bars("outage", "rgba(90,104,117,0.25)", lane);
+  for (const [node, receivers, start, stop] of data.outages) {
+    for (let step = Math.max(start, first); step < Math.min(stop, first + steps); step++) {
+      addBar(outage, FREQUENCIES, step - first + laneOf(node), outageName(node, receivers));
     }
   }
 
@@ -57,18 +55,20 @@ function showPlan(wanted) {
     }
   }
 
-  const failure = data.failures.find(([number]) => number === plan);
-  const time = step => +(step * data.stepSeconds).toFixed(3);
-  document.getElementById("plan-note").textContent = `${time(first)} to ${time(first + steps)} s` +
-    (failure ? `, in place of one lost to: ${failure[1].replace("_", " ")}` : "");
+  byId("plan-note").textContent = `${seconds(first)} to ${seconds(first + steps)} s` +
+    (data.standIns.includes(plan) ? ", a stand-in" : "");
+  const isLost = data.failures.some(([number]) => number === plan);
+  byId("plan-trouble").hidden = !troubles.length;
+  byId("plan-trouble").textContent = [...new Set(troubles.map(trouble => trouble[2]))].join("; ") +
+    (isLost ? ". This is what ran in its place." : ".");
   for (const id of ["plan-number", "plan-slider"]) {
-    Object.assign(document.getElementById(id), { max: PLANS - 1, value: plan });
+    Object.assign(byId(id), { max: PLANS - 1, value: plan });
   }
   const rows = ["tasks", ...Array.from({ length: steps }, (_, step) => `${step + 1}`)];
   const labels = steps > 30 ? axis("") : namedAxis(rows, 9);
-  return draw("plan", [...nodes, down, surveys, emitters, fixes].filter(trace => trace.x.length), {
+  return draw("plan", [outage, ...nodes, down, surveys, emitters, fixes].filter(trace => trace.x.length), {
     height: Math.min(900, 130 + (steps + 1) * Math.max(30, data.nodes * 7)),
-    barmode: "overlay", uirevision: "kept", showlegend: true,
+    barmode: "overlay", uirevision: "kept", showlegend: true, plot_bgcolor: isLost ? "#fdf1f0" : "#fff",
     xaxis: axis("frequency (MHz)", { range: [...FREQUENCIES] }),
     yaxis: {
       ...labels, title: { text: "step" }, range: [steps + 0.55, -0.6],
@@ -77,11 +77,38 @@ function showPlan(wanted) {
   });
 }
 
+function goToPlan(time) {
+  showPlan(time / PLAN_SECONDS);
+  byId("to-plans").scrollIntoView();
+}
+
+/** Marks under the slider, and a button that goes from each to the next. */
+function markTroubles(current) {
+  const inPlans = spans => joined(spans.map(([start, stop]) =>
+    [Math.floor(start / data.stepsPerPlan), Math.min(PLANS, Math.ceil(stop / data.stepsPerPlan))])
+    .filter(([start]) => start < PLANS));
+  const starts = [];
+  for (const [name, spans] of Object.entries(TROUBLES)) {
+    for (const [start, stop] of inPlans(spans)) {
+      const mark = document.createElement("span"), share = plans => `${100 * plans / Math.max(1, PLANS - 1)}%`;
+      Object.assign(mark.style, {
+        left: share(start), width: share(stop - start - 1), background: name === "outage" ? OUTAGE : RED,
+      });
+      byId("plan-marks").append(mark);
+      starts.push(start);
+    }
+  }
+  starts.sort((a, b) => a - b);
+  byId("next-trouble").hidden = !starts.length;
+  byId("next-trouble").onclick = () => showPlan(starts.find(start => start > current()) ?? starts[0]);
+}
+
 {
-  const number = document.getElementById("plan-number");
+  const number = byId("plan-number");
   number.oninput = () => number.value === "" || showPlan(+number.value);
-  document.getElementById("plan-slider").oninput = event => showPlan(+event.target.value);
-  document.getElementById("earlier").onclick = () => showPlan(+number.value - 1);
-  document.getElementById("later").onclick = () => showPlan(+number.value + 1);
+  byId("plan-slider").oninput = event => showPlan(+event.target.value);
+  byId("earlier").onclick = () => showPlan(+number.value - 1);
+  byId("later").onclick = () => showPlan(+number.value + 1);
+  markTroubles(() => +number.value);
   showPlan(0);
 }

@@ -1,6 +1,6 @@
 "use strict";
 // The view is drawn anew from the plans at every zoom, so it is light at any scale and exact up close.
-const COLUMNS = 250, ROWS = 400;
+const COLUMNS = 250, ROWS = 400, MOST_EMITTERS = 150;
 
 /** The share of each patch of time and frequency that some working receiver covered. */
 function coverage(first, stop, stride, [low, high]) {
@@ -29,18 +29,23 @@ function coverage(first, stop, stride, [low, high]) {
     y0: low + height / 2, dy: height, zmin: 0, zmax: 1,
     colorscale: [[0, "#ffffff"], [0.25, "#c3dcef"], [1, "#3f8fc9"]],
     colorbar: { title: { text: "heard" }, tickformat: ".0%", thickness: 10, outlinewidth: 0, len: 0.6 },
+    showscale: !isNarrow(),
     hovertemplate: "%{x:.1f} s, %{y:,.1f} MHz<br>heard %{z:.0%}<extra></extra>",
   };
 }
 
 /** Lifetimes, air time and fixes. Marks closer than `gap` steps are joined. */
 function emitterTraces(first, stop, gap, [low, high]) {
-  const visible = data.emitters.filter(({ band, life }) =>
+  const inView = data.emitters.filter(({ band, life }) =>
     band[1] >= low && band[0] <= high && life[1] > first && life[0] < stop);
-  // In a crowd the lines fade, or they would hide the coverage behind them.
+  // In a crowd the lines fade, and in a throng they go, or they would hide the coverage.
+  const isChosen = emitter => emitter.track === choice.task?.id;
+  const visible = inView.length > MOST_EMITTERS ? inView.filter(isChosen) : inView;
   const opacity = Math.max(0.3, Math.min(1, 25 / visible.length));
+  byId("spectrum-note").textContent = visible.length === inView.length ? "" :
+    `Of the ${inView.length.toLocaleString("en")} emitters in view, only the chosen task's are drawn. Zoom in to see all.`;
   const life = new Segments("emitter, silent", SOFT, 1), onAir = new Segments("on air", INK, 1, { opacity });
-  const fixed = new Segments("fixed", "#e8590c", visible.length > 60 ? 3 : 5);
+  const fixed = new Segments("fixed", ORANGE, visible.length > 60 ? 3 : 5);
   life.trace.line.dash = "dot";
   for (const emitter of visible) {
     const y = (emitter.band[0] + emitter.band[1]) / 2;
@@ -58,7 +63,12 @@ function emitterTraces(first, stop, gap, [low, high]) {
     add(onAir, emitter.onAir);
     add(fixed, emitter.fixes.flatMap(step => [step, step + 1]));
   }
-  return [life.trace, onAir.trace, fixed.trace];
+  const chosen = inView.filter(isChosen).map(({ band }) => (band[0] + band[1]) / 2);
+  const pointers = {
+    name: plain(choice.task?.id ?? "", 24), mode: "markers", x: chosen.map(() => seconds(first)), y: chosen,
+    cliponaxis: false, hoverinfo: "name", marker: { symbol: "triangle-right", size: 12, color: GREEN },
+  };
+  return [life.trace, onAir.trace, fixed.trace, pointers].filter(trace => trace.x.length);
 }
 
 function showSpectrum(times, frequencies) {
@@ -68,10 +78,11 @@ function showSpectrum(times, frequencies) {
   const stride = Math.max(1, Math.ceil((stop - first) / COLUMNS));
   const gap = Math.floor((stop - first) / 1200);
   const traces = [coverage(first, stop, stride, frequencies), ...emitterTraces(first, stop, gap, frequencies)];
-  return draw("spectrum", traces, {
+  const troubles = troubleTraces();
+  return draw("spectrum", [...traces, ...troubles], {
     height: 600, showlegend: true, legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", uirevision: "kept" },
     xaxis: axis("time (s)", { range: [...times], showgrid: false }),
-    yaxis: axis("frequency (MHz)", { range: [...frequencies], showgrid: false }),
+    ...withTroubleLane(troubles, axis("frequency (MHz)", { range: [...frequencies], showgrid: false }), 0.03),
   });
 }
 
@@ -83,6 +94,9 @@ function showSpectrum(times, frequencies) {
       if (change["xaxis.autorange"] || change["yaxis.autorange"]) showSpectrum(wholeRun, FREQUENCIES);
       else showSpectrum(plot.layout.xaxis.range, plot.layout.yaxis.range);
     });
-    plot.on("plotly_click", ({ points }) => showPlan(points[0].x / data.stepSeconds / data.stepsPerPlan));
+    plot.on("plotly_click", ({ points }) => goToPlan(points[0].base ?? points[0].x));
+    const redraw = () => showSpectrum(plot.layout.xaxis.range, plot.layout.yaxis.range);
+    choice.listeners.push(redraw);
+    redraw();
   });
 }

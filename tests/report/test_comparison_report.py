@@ -1,0 +1,103 @@
+import json
+import shutil
+
+import pytest
+from scipy import stats
+
+import twin
+from tests.support.pages import cut_off, traces
+from tests.support.processes import in_terminal
+from tests.support.worlds import ROGUES, SMALL, scenario
+from twin.report import comparison_wording as words
+from twin.schedulers.sweep import Sweep
+
+WORLD = "name: w\nplans: 3\nscheduler: {deadline: 60}\ngenerate: {tracks: 10, surveys: 3}\n"
+ROGUE = f"{ROGUES}:Rogue"
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("study")
+    comparison = twin.compare(
+        scenario(WORLD),
+        ["sweep", ROGUE],
+        2,
+        options={"vice": "raise_error"},
+        sweep={"system.receivers_per_node": [3, 1]},
+        bound=True,
+        out=folder,
+        report=True,
+    )
+    return folder, comparison
+
+
+def test_a_sweep_over_a_number_is_one_chart_with_intervals(visit, study):
+    folder, comparison = study
+    page = visit(folder / "report.html")
+    lines = traces(page, "curves-0")
+    assert list(lines) == ["sweep", f"{ROGUE} vice=raise_error", "lower bound"]
+    thetas = [r.theta for r in comparison.runs if (r.scheduler, r.scenario[-1]) == ("sweep", "1")]
+    interval = stats.ttest_1samp(thetas, 0).confidence_interval()
+    mean, margin = lines["sweep"]["y"][0], lines["sweep"]["error_y"]["array"][0]
+    assert lines["sweep"]["x"] == [1, 3]
+    assert (mean - margin, mean + margin) == pytest.approx(interval)
+
+
+def test_each_seed_is_a_dot_and_failures_show_their_cause(visit, study):
+    page = visit(study[0] / "report.html")
+    first = page.locator(".strips").first
+    assert first.locator(".name").all_inner_texts()[::2] == ["sweep", "lower bound"]
+    assert first.locator(".dot").count() == 6
+    assert "ZeroDivisionError" in page.inner_text("#failures")
+    assert "× best is its Θ over the lowest" in page.inner_text("#standings")
+
+
+def test_nothing_is_cut_off_on_a_phone(visit, study):
+    assert cut_off(visit(study[0] / "report.html", width=390)) == []
+
+
+def test_any_compared_run_opens_as_a_full_report(visit, cli, study, tmp_path):
+    folder = shutil.copytree(study[0], tmp_path / "c")
+    run = study[1].runs[-1]
+    assert "names 2 runs" in cli("report", folder, "--run", "sweep:1").err
+    assert cli("report", folder, "--run", run.key[:8]).code == 0
+    opened = json.loads((folder / "opened" / run.key / "summary.json").read_text())
+    stored = json.loads((folder / "runs" / f"{run.key}.json").read_text())["answer"]
+    assert opened == stored | {"bound": run.bound}
+    assert twin.load_request(folder / "opened" / run.key / "failures/plan-1.json").plan == 1
+    page = visit(folder / "report.html")
+    page.click("#runs a")
+    page.wait_for_selector("#life .trace", state="attached")
+    assert page.inner_text("h1").startswith(f"Θ is {run.theta:.3f}")
+
+    (folder / "runs" / f"{run.key}.jsonl.gz").write_text("{}")
+    assert "jsonl.gz" in cli("report", folder, "--run", run.key).err
+
+
+def test_the_terminal_breaks_no_word_at_80_columns(study, write):
+    flags = ["--scheduler=sweep", f"--scheduler={ROGUE}", "--option=vice=raise_error", "--seeds=2"]
+    flags += ["--sweep=system.receivers_per_node=3,1", "--bound", "--out", study[0], "--report"]
+    shown = in_terminal("compare", write(WORLD), *flags)
+    assert "Resuming: 12 of 12" in shown
+    assert all(len(line) <= 80 or " " not in line.strip() for line in shown.splitlines())
+    assert shown.count("rogues.py:") == shown.count(ROGUE) > 4
+    assert "ZeroDivisionError" in shown
+    assert "Θ against system.receivers_per_node" in shown
+
+
+def test_a_tie_has_no_winner():
+    worlds = [scenario(SMALL), scenario(WORLD)]
+    one, both = (twin.compare(own, [Sweep(), Sweep()], 2) for own in (worlds[0], worlds))
+    assert words.headline(one).startswith("Sweep and Sweep (2) tie")
+    assert words.headline(both).startswith("No scheduler leads")
+    assert [standing.wins for standing in one.summary] == [0, 0]
+
+
+def test_a_sweep_takes_lists(cli, write):
+    sweep = "system.shapes=[[40]],[[80], [20, 10, 20]]"
+    ran = cli("compare", write(WORLD), "--scheduler=sweep", "--seeds=1", "--sweep", sweep, "--json")
+    document = json.loads(ran.out)
+    names = [run["scenario"] for run in document["runs"]]
+    assert (names, document["sweeps"]) == (["w shapes=[[40]]", "w shapes=[[80],[20,10,20]]"], [])
+    narrow = twin.run(scenario(WORLD).replace({"system.shapes": [[40]]}), scheduler="sweep")
+    assert document["runs"][0]["theta"] == narrow.theta

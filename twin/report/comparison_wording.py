@@ -1,0 +1,196 @@
+"""A comparison in plain words, for the terminal and the page alike."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from twin.model.units import format_seconds
+from twin.report.text import count, figure, one_line
+from twin.report.wording import STOOD_IN
+from twin.study.compare.statistics import TIE, Comparison, Pair, Run, Standing
+
+LEGEND = (
+    "A win is a seed on which it alone had the lowest Θ. × best is its Θ over the lowest of the "
+    "same seed: the median, and in brackets the range of the middle half of the seeds."
+)
+
+
+class Curves(NamedTuple):
+    """Θ against one swept number, in one scenario."""
+
+    key: str
+    unit: str
+    scenario: str
+    lines: dict[str, dict[float, Standing]]
+    """By scheduler, and then by value in rising order."""
+
+    @property
+    def title(self) -> str:
+        return one_line(f"Θ against {self.key}, on {self.scenario}")
+
+
+def scenarios(comparison: Comparison) -> dict[str, list[Standing]]:
+    grouped: dict[str, list[Standing]] = {}
+    for standing in comparison.summary:
+        grouped.setdefault(standing.scenario, []).append(standing)
+    return grouped
+
+
+def curves(comparison: Comparison) -> list[Curves]:
+    standings = {(s.scenario, s.scheduler): s for s in comparison.summary}
+    charts: dict[tuple[str, str], Curves] = {}
+    for point in sorted(comparison.sweeps, key=lambda point: point.value):
+        if standing := standings.get((point.scenario, point.scheduler)):
+            chart = Curves(point.key, point.unit, point.chart, {})
+            lines = charts.setdefault((point.key, point.chart), chart).lines
+            lines.setdefault(point.line, {})[point.value] = standing
+    return list(charts.values())
+
+
+def interval(pair: Pair) -> str:
+    if pair.low is None:
+        return "one seed gives no interval"
+    return f"95% CI {figure(pair.low, '+')} to {figure(pair.high, '+')}"
+
+
+def headline(comparison: Comparison) -> str:
+    grouped = scenarios(comparison)
+    if len(grouped) < 2:
+        return verdict(comparison, *grouped) if grouped else "No run has finished."
+    if len({standing.scheduler for standing in comparison.summary}) == 1:
+        means = sorted(standing.theta_mean for standing in comparison.summary)
+        name = one_line(comparison.summary[0].scheduler)
+        return f"{name} has a mean Θ from {figure(means[0])} to {figure(means[-1])}."
+    lowest = [_lowest(standings) for standings in grouped.values()]
+    leads = Counter(own[0].scheduler for own in lowest if len(own) == 1)
+    if not leads:
+        return f"No scheduler leads: the lowest mean Θ is shared in all {len(grouped)} settings."
+    most = max(leads.values())
+    names = [one_line(name) for name, led in leads.items() if led == most]
+    who = f"{names[0]} has" if len(names) == 1 else f"{' and '.join(names)} each have"
+    shared = len(grouped) - leads.total()
+    return f"{who} the lowest mean Θ in {most} of {len(grouped)} settings" + (
+        f", and {shared} {'is a tie' if shared == 1 else 'are ties'}." if shared else "."
+    )
+
+
+def verdict(comparison: Comparison, scenario: str) -> str:
+    standings = scenarios(comparison)[scenario]
+    best, *equal = _lowest(standings)
+    name, mean = one_line(best.scheduler), figure(best.theta_mean)
+    if len(standings) == 1:
+        return f"{name} has a mean Θ of {mean}."
+    if equal:
+        names = one_line(" and ".join(standing.scheduler for standing in (best, *equal)))
+        return f"{names} tie, with a mean Θ of {mean}."
+    beaten = {
+        pair.against if pair.difference < 0 else pair.scheduler
+        for pair in comparison.pairs
+        if pair.scenario == scenario and pair.is_clear
+        if best.scheduler == (pair.scheduler if pair.difference < 0 else pair.against)
+    }
+    close = [s.scheduler for s in standings if s is not best and s.scheduler not in beaten]
+    if not close:
+        return f"{name} is best, with a mean Θ of {mean}, and its lead is beyond chance."
+    return (
+        f"{name} has the lowest mean Θ, {mean}, but these seeds do not tell it apart from "
+        f"{one_line(' or '.join(close))}."
+    )
+
+
+def alarms(comparison: Comparison) -> Iterator[str]:
+    if comparison.partial:
+        yield "Partial: not every run has been done. The same command resumes it."
+    if comparison.failed:
+        yield f"{count(len(comparison.failed), 'run')} failed, and the figures leave those out."
+    if lost := sum(run.deadline_misses + run.scheduler_errors > 0 for run in comparison.runs):
+        yield f"In {count(lost, 'run')}, plans were lost to missed deadlines or errors."
+    if hurried := sum(run.stand_ins > 0 for run in comparison.runs):
+        yield f"In {count(hurried, 'run')}, a scheduler {STOOD_IN}"
+    if free := {run.scheduler: None for run in comparison.runs if not run.deadline_enforced}:
+        yield f"The deadline was not enforced for {one_line(' or '.join(free))}."
+
+
+def troubled(comparison: Comparison) -> list[tuple[Run, int]]:
+    """For each scheduler and cause: the first run that lost a plan to it, and how many did."""
+    alike: dict[tuple[str, str], list[Run]] = {}
+    for run in comparison.runs:
+        if run.first_failure:
+            lines = run.first_failure.partition(": ")[2].splitlines()
+            cause = lines[0] if lines[0].startswith("deadline") else lines[-1]
+            alike.setdefault((run.scheduler, cause), []).append(run)
+    return [(runs[0], len(runs)) for runs in alike.values()]
+
+
+def run_name(run: Run, alike: int = 1) -> str:
+    others = f" (and {count(alike - 1, 'more run')})" * (alike > 1)
+    return one_line(f"{run.scheduler} on {run.scenario}, seed {run.seed}{others}")
+
+
+def standing_tables(standings: Sequence[Standing]) -> list[tuple[list[str], list[list[str]]]]:
+    """Headers and rows: how well each scheduler did, then how it behaved."""
+    tables = []
+    for parts in ([_quality, *[_rivalry] * (len(standings) > 1)], [_conduct]):
+        rows = [{"scheduler": one_line(standing.scheduler)} for standing in standings]
+        for row, standing in zip(rows, standings, strict=True):
+            row.update(pair for describe in parts for pair in describe(standing).items())
+        headers = [header for header in rows[0] if any(row[header] for row in rows)]
+        tables.append((headers, [[row[header] for header in headers] for row in rows]))
+    return tables
+
+
+def curve_table(chart: Curves) -> tuple[list[str], list[list[str]]]:
+    """Mean Θ with its 95% interval, a row for each value."""
+
+    def cell(standing: Standing | None) -> str:
+        if standing is None:
+            return "–"
+        return figure(standing.theta_mean) + f" ± {figure(standing.margin)}" * bool(standing.margin)
+
+    values = sorted({value for line in chart.lines.values() for value in line})
+    rows = [
+        [
+            f"{value:g} {chart.unit}".strip(),
+            *(cell(line.get(value)) for line in chart.lines.values()),
+        ]
+        for value in values
+    ]
+    return [chart.key.rpartition(".")[2], *map(one_line, chart.lines)], rows
+
+
+def _lowest(standings: Sequence[Standing]) -> list[Standing]:
+    least = min(standing.theta_mean for standing in standings)
+    return [standing for standing in standings if standing.theta_mean <= least + TIE]
+
+
+def _quality(standing: Standing) -> dict[str, str]:
+    bound = standing.bound_mean
+    return {
+        "runs": str(standing.runs),
+        "mean Θ": figure(standing.theta_mean),
+        "SD": "" if standing.theta_sd is None else figure(standing.theta_sd),
+        "over bound": "" if bound is None else figure(standing.theta_mean - bound, "+"),
+    }
+
+
+def _rivalry(standing: Standing) -> dict[str, str]:
+    quartiles = (standing.normalized_q1, standing.normalized_q2, standing.normalized_q3)
+    low, median, high = ("∞" if ratio is None else f"{ratio:.2f}" for ratio in quartiles)
+    return {
+        "wins": str(standing.wins),
+        "ties": str(standing.ties or ""),
+        "× best": median if low == high else f"{median} ({low}–{high})",
+    }
+
+
+def _conduct(standing: Standing) -> dict[str, str]:
+    discovery, never = standing.time_to_discover_median_seconds, standing.never_found
+    return {
+        "plan mean": format_seconds(standing.construction_mean_seconds),
+        "plan max": format_seconds(standing.construction_max_seconds),
+        "misses": str(standing.deadline_misses),
+        "errors": str(standing.scheduler_errors),
+        "stand-ins": str(standing.stand_ins or ""),
+        "to discover": "" if discovery is None else format_seconds(discovery),
+        "never found": "" if never is None else f"{never:.1f}",
+    }
