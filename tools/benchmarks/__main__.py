@@ -6,7 +6,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from tools.benchmarks import commands, files, planning
+from tools.benchmarks import commands, files, learning, planning
 from twin.study.compare.execution import cores
 
 BENCHMARKS = {
@@ -18,6 +18,7 @@ BENCHMARKS = {
         planning.real_sizes,
         commands.replay,
         commands.answers,
+        learning.environment,
         files.sweeps,
         files.pulses,
         files.report,

@@ -62,9 +62,14 @@ def pulses(scratch: Path) -> None:
 
 
 def report(scratch: Path) -> None:
-    flags = ["--scheduler=shortfall", "--plans=1000", "--out", scratch / "run"]
-    measure.twin("run", "scenarios/crowded_band.yaml", *flags)
-    seconds = measure.twin("report", scratch / "run").seconds
-    size = (scratch / "run/report.html").stat().st_size / 1e6
-    title = "The report of crowded_band.yaml over 1,000 plans"
-    print_table(title, ["time", "size"], [[f"{seconds:.1f} s", f"{size:.1f} MB"]])
+    rows = []
+    for name, world in (
+        ("crowded_band.yaml", ["scenarios/crowded_band.yaml"]),
+        ("500 tracks", ["scenarios/paper.yaml", "--set=generate.tracks=500"]),
+    ):
+        folder = scratch / name
+        measure.twin("run", *world, "--scheduler=shortfall", "--plans=1000", "--out", folder)
+        seconds = measure.twin("report", folder).seconds
+        size = (folder / "report.html").stat().st_size / 1e6
+        rows.append([name, f"{seconds:.1f} s", f"{size:.1f} MB"])
+    print_table("The report of 1,000 plans", ["run", "time", "size"], rows)

@@ -98,9 +98,9 @@ class Columns:
         covered = np.minimum(self.high[band], high) - np.maximum(self.low[band], low)
         return self.owner[band], cell, covered / (high - low)
 
-    def fixes(self, emitters: Sequence[Emitter]) -> tuple[Integers, Integers]:
+    def fixes(self, emitters: EmitterTable) -> tuple[Integers, Integers]:
         """(column, emitter) wherever the column, on every node, would fix the emitter."""
-        band, emitter = EmitterTable(emitters).inside(self.low, self.high)
+        band, emitter = emitters.inside(self.low, self.high)
         return self.owner[band], emitter
 
 

@@ -10,7 +10,15 @@ from twin.model.placement import leeway
 from twin.model.shapes import Shape
 from twin.model.system import System
 from twin.model.tasks import Survey, Track
-from twin.planning.geometry import Columns, Integers, cells_of, lattice, meeting, pitch_for
+from twin.planning.geometry import (
+    Columns,
+    EmitterTable,
+    Integers,
+    cells_of,
+    lattice,
+    meeting,
+    pitch_for,
+)
 from twin.planning.subtasks import Floats
 from twin.planning.tiling import audible
 
@@ -36,6 +44,7 @@ class Layout:
     ) -> None:
         self.tracks, self.surveys = tracks, surveys
         self.emitters = [emitter for track in tracks for emitter in track.emitters]
+        self.emitter_table = EmitterTable(self.emitters)
         self.track_of = np.repeat(np.arange(len(tracks)), [len(t.emitters) for t in tracks])
         bands = [survey.band for survey in surveys]
         spans = list(audible(system, bands))
@@ -45,7 +54,7 @@ class Layout:
         crowded = len(self.emitters) > _MOST_EXACT_ANCHORS
         snap = pitch_for(system, 0, _SNAPS_PER_BAND, 1) if crowded else 1
         self.columns = columns = self._candidates(system, self.edges, snap)
-        self.fixing_column, self.fixed_emitter = columns.fixes(self.emitters)
+        self.fixing_column, self.fixed_emitter = columns.fixes(self.emitter_table)
         if exact and surveys:
             self.edges = np.unique(np.concatenate([self.edges, columns.low, columns.high]))
 

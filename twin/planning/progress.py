@@ -72,7 +72,7 @@ def _expected_fixes(plan: Plan, layout: Layout, on_air: Floats) -> Floats:
                 placed[shape_of(configuration)].append((configuration[0].low, number))
     columns = Columns({shape: np.array(pairs)[:, 0] for shape, pairs in placed.items()})
     step_of = np.array([number for pairs in placed.values() for _, number in pairs], int)
-    column, emitter = columns.fixes(layout.emitters)
+    column, emitter = columns.fixes(layout.emitter_table)
     chances = np.zeros((len(plan), len(layout.tracks)))
     np.maximum.at(chances, (step_of[column], layout.track_of[emitter]), on_air[emitter])
     fixes: Floats = chances.sum(axis=0)

@@ -96,11 +96,12 @@ class Watch:
         self._coverage = coverage
         self._before: Profile | None = None
         self._settled: Profile | None = Profile.flat(band, 0)
+        self._latest: tuple[Profile, Profile] | None = None  # of all coverage, and its part here
 
     def open(self) -> None:
         self._settled = None
         if self.steps.start:
-            self._before = self.profile()
+            self._before = self._coverage.profile().over(self._band)
 
     def close(self) -> None:
         self._settled = self.profile()
@@ -108,5 +109,9 @@ class Watch:
     def profile(self) -> Profile:
         if self._settled:
             return self._settled
-        now = self._coverage.profile().over(self._band)
-        return Profile.total([now, -self._before]).over(self._band) if self._before else now
+        whole = self._coverage.profile()
+        if self._latest is None or self._latest[0] is not whole:
+            now = whole.over(self._band)
+            own = Profile.total([now, -self._before]).over(self._band) if self._before else now
+            self._latest = whole, own
+        return self._latest[1]

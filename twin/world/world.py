@@ -28,7 +28,7 @@ class World:
     def __init__(
         self,
         script: Script,
-        on_record: Callable[[Event | ExecutedPlan], None] = lambda record: None,
+        on_record: Callable[[Event | ExecutedPlan], None] | None = None,
         realtime: bool = False,
         writes_requests: bool = True,
     ) -> None:
@@ -90,6 +90,8 @@ class World:
             yield self._clock.at_step(referee.elapsed + 1, Phase.OBSERVE)
             listening = tuple(tuple(r.listening for r in n.receivers) for n in self._nodes)
             referee.score(listening, all(node.has_worked for node in self._nodes))
+        if self._on_record is None:
+            return
         due = number % -(-plans // _STANDINGS) == 0 or number + 1 == plans
         self._on_record(
             ExecutedPlan(
@@ -105,4 +107,5 @@ class World:
         )
 
     def _log(self, kind: str, subject: str, detail: str) -> None:
-        self._on_record(Event(self._clock.seconds, kind, subject, detail))
+        if self._on_record:
+            self._on_record(Event(self._clock.seconds, kind, subject, detail))

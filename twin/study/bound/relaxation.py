@@ -19,7 +19,7 @@ from scipy import sparse
 from twin.model.band import merged
 from twin.model.tasks import Emitter
 from twin.planning import glop
-from twin.planning.geometry import Columns, cells_of, lattice, pitch_for, totals
+from twin.planning.geometry import Columns, EmitterTable, cells_of, lattice, pitch_for, totals
 from twin.planning.subtasks import Floats
 from twin.scenario.script import Script
 from twin.study.bound.columns import fixing_columns, listening_columns
@@ -66,7 +66,7 @@ class Relaxation:
         emitters = [Emitter(e.band, e.max_bandwidth) for track in tracks for e in track.emitters]
         self._track_of = np.repeat(np.arange(len(tracks)), [len(t.emitters) for t in tracks])
         fixing = fixing_columns(system, edges, emitters)
-        self._fixes = fixing.fixes(emitters)
+        self._fixes = fixing.fixes(EmitterTable(emitters))
         self._heard_by_fixing = self._credit(fixing)
         self._heard_by_listening = self._credit(listening_columns(system, edges))
         alive = len(survey_of) + sum(len(script.active_steps(t)) for t in tracks) // script.steps

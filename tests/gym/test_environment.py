@@ -1,0 +1,114 @@
+import subprocess
+import sys
+import warnings
+
+import gymnasium
+import numpy as np
+import pytest
+from gymnasium.utils.env_checker import check_env
+from hypothesis import given
+from hypothesis import strategies as st
+
+import twin
+from tests.support.strategies import worlds
+from tests.support.worlds import ROOT, SCENARIOS, scenario
+from twin.gym import FEATURES, PolicyScheduler
+
+TWIN = "twin.gym:Twin-v0"
+POP_UP = SCENARIOS / "pop_up.yaml"
+
+
+class AsOwed(PolicyScheduler):
+    def act(self, observation):
+        owed = observation.reshape(-1, len(FEATURES))[:, FEATURES.index("owed")]
+        return np.column_stack([np.zeros_like(owed), owed]).ravel()
+
+
+def episode(env, act, seed):
+    observation, _ = env.reset(seed=seed)
+    rewards, done = [], False
+    while not done:
+        assert observation in env.observation_space
+        observation, reward, done, _, info = env.step(act(observation))
+        rewards.append(reward)
+    return rewards, info["theta"]
+
+
+@pytest.mark.parametrize("name", ["paper", "pop_up"])
+def test_gymnasium_s_own_checks_pass_without_a_warning(name):
+    with warnings.catch_warnings(action="error"):
+        check_env(gymnasium.make(TWIN, scenario=SCENARIOS / f"{name}.yaml").unwrapped)
+
+
+def test_rewards_sum_to_the_theta_that_the_policy_gets_as_a_scheduler_on_that_seed():
+    rewards, theta = episode(gymnasium.make(TWIN, scenario=POP_UP, plans=20), AsOwed().act, 7)
+    run = twin.run(POP_UP, scheduler=f"{__file__}:AsOwed", seed=7, plans=20, deadline=60)
+    assert (len(rewards), theta, run.scheduler_errors) == (20, run.theta, 0)
+    assert sum(rewards) == pytest.approx(-theta, abs=1e-12)
+
+
+@given(
+    worlds(), st.sampled_from([0, 1, 9, np.nan, np.inf]), st.sampled_from([(1, 1), (0, 2), (4, 4)])
+)
+def test_any_action_in_any_world_becomes_a_legal_plan(world, scale, slots):
+    env = gymnasium.make(TWIN, scenario=scenario(world), tracks=slots[0], surveys=slots[1])
+    env.action_space.seed(1)
+    rewards, theta = episode(env, lambda _: scale * env.action_space.sample(), 1)
+    assert sum(rewards) == pytest.approx(-theta, abs=1e-12)
+
+
+def test_actions_can_express_a_good_plan_and_a_bad_one():
+    path = SCENARIOS / "paper.yaml"
+    env = gymnasium.make(TWIN, scenario=path, plans=20)
+    _, good = episode(env, AsOwed().act, 1)
+    _, idle = episode(env, lambda _: np.zeros(env.action_space.shape), 1)
+    paper = twin.run(path, plans=20, deadline=60)
+    assert (good < paper.theta, idle) == (True, paper.demand)
+
+
+def test_a_priority_decides_who_goes_short():
+    tracks = [
+        {"id": n, "goal": 1, "emitters": [{"band": [1000 * n, 1000 * n + 1]}]} for n in (1, 2, 3)
+    ]
+    env = gymnasium.make(
+        TWIN, scenario=scenario({"plans": 2, "tracks": tracks}), tracks=3, surveys=0
+    )
+    episode(env, lambda _: np.array([0, 1, -1, 1, 1, 1]), 1)
+    assert [track.observed_rate for track in env.unwrapped.simulation.result().tracks] == [1, 0, 1]
+
+
+def test_tasks_without_a_slot_are_still_served():
+    env = gymnasium.make(TWIN, scenario=SCENARIOS / "quiet.yaml", plans=5, tracks=1, surveys=1)
+    assert episode(env, AsOwed().act, 1)[1] == pytest.approx(0, abs=0.01)
+
+
+@pytest.mark.parametrize("mode", ["sync", "async"])
+def test_a_vector_environment_gives_each_its_seed_and_starts_over(mode):
+    options = {"context": "spawn"} if mode == "async" else {}
+    envs = gymnasium.make_vec(TWIN, 2, mode, options, scenario=POP_UP, plans=3)
+    observations, _ = envs.reset(seed=4)
+    for _ in range(3):
+        observations, _, done, _, info = envs.step(np.array([*map(AsOwed().act, observations)]))
+    alone = gymnasium.make(TWIN, scenario=POP_UP, plans=3)
+    assert info["theta"].tolist() == [episode(alone, AsOwed().act, seed)[1] for seed in (4, 5)]
+    assert (done.all(), envs.step(envs.action_space.sample())[2].any()) == (True, False)
+    envs.close()
+
+
+def test_a_slip_is_named():
+    env = gymnasium.make(TWIN, scenario=POP_UP).unwrapped
+    with pytest.raises(twin.InputError, match="Call reset first"):
+        env.step(env.action_space.sample())
+    env.reset()
+    with pytest.raises(twin.InputError, match=r"has 3 numbers\. Give 160"):
+        env.step(np.zeros(3))
+
+
+def test_the_example_trains_and_compares(write, tmp_path):
+    world = write(
+        "plans: 2\nscheduler: {deadline: 60}\ngenerate: {tracks: 4, surveys: 1, utilization: 1}"
+    )
+    command = [sys.executable, ROOT / "examples/learn.py", world, "--generations=1", "--seeds=2"]
+    printed = subprocess.check_output(command, cwd=tmp_path, text=True)
+    assert "Deadlines missed: 0. Errors: 0." in printed
+    assert printed.count("95% CI") == 4
