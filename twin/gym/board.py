@@ -1,6 +1,5 @@
 """What stays the same while the tasks do: the configurations, and what each would observe."""
 
-from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -14,16 +13,30 @@ from twin.planning.subtasks import Floats
 _WHOLE = 1 - 1e-9
 
 
-@dataclass(frozen=True)
 class Choices:
-    """Configurations of one weight. `observes` is indexed [choice, row]."""
+    """Configurations of one weight, each with the rows that it observes, of which it has some."""
 
-    columns: Integers
-    observes: sparse.csr_array
+    def __init__(self, columns: Integers, fixed: sparse.csr_array, heard: sparse.csr_array) -> None:
+        observes = sparse.csr_array(sparse.hstack([fixed, heard], "csr")[columns])
+        observes.eliminate_zeros()
+        self.columns: list[int] = columns.tolist()
+        self._all_rows, self._starts = (
+            observes.indices.astype(np.intp),
+            observes.indptr[:-1].astype(np.intp),
+        )
+        self._bounds: list[int] = observes.indptr.tolist()
 
     def rows_of(self, choice: int) -> Integers:
-        starts = self.observes.indptr
-        return self.observes.indices[starts[choice] : starts[choice + 1]].astype(np.int64)
+        return self._all_rows[self._bounds[choice] : self._bounds[choice + 1]]
+
+    def worths(self, of_rows: Floats) -> Floats:
+        return np.add.reduceat(of_rows[self._all_rows], self._starts)
+
+    def best_for_each_row(self, of_rows: Floats) -> Floats:
+        """The worth of the best choice that observes it."""
+        best, each = np.zeros(len(of_rows)), np.repeat(self.worths(of_rows), np.diff(self._bounds))
+        np.maximum.at(best, self._all_rows, each)
+        return best
 
 
 class Board:
@@ -40,8 +53,8 @@ class Board:
         whole = share > _WHOLE
         heard = _pairs(column[whole], cell[whole], count, cells)[:, layout.cell_of]
         fixed = _pairs(layout.fixing_column, layout.track_of[layout.fixed_emitter], count, tracks)
-        self.fixing = _choices(np.unique(layout.fixing_column), fixed, heard)
-        self.listening = _choices(np.flatnonzero(np.diff(heard.indptr)), 0 * fixed, heard)
+        self.fixing = Choices(np.unique(layout.fixing_column), fixed, heard)
+        self.listening = Choices(np.flatnonzero(np.diff(heard.indptr)), 0 * fixed, heard)
 
         sizes = np.where(layout.widths > 0, layout.widths, 1).astype(float)
         self._shares = sizes / totals(layout.task_of, sizes, self.tasks)[layout.task_of]
@@ -58,9 +71,8 @@ class Board:
     def _payoff(self, nodes: int) -> Floats:
         of_rows = np.zeros(len(self.layout.costs))
         for choices, receivers in ((self.fixing, nodes), (self.listening, 1)):
-            worth = choices.observes @ self.layout.costs / receivers
-            each = np.repeat(worth, np.diff(choices.observes.indptr))
-            np.maximum.at(of_rows, choices.observes.indices, each)
+            best = choices.best_for_each_row(self.layout.costs)
+            of_rows = np.maximum(of_rows, best / receivers)
         return self.by_task(of_rows)
 
 
@@ -68,9 +80,3 @@ def _pairs(first: Integers, second: Integers, *shape: int) -> sparse.csr_array:
     counts = sparse.csr_array((np.ones(len(first)), (first, second)), (shape[0], shape[1]))
     counts.data[:] = 1
     return counts
-
-
-def _choices(columns: Integers, fixed: sparse.csr_array, heard: sparse.csr_array) -> Choices:
-    observes = sparse.csr_array(sparse.hstack([fixed, heard], "csr")[columns])
-    observes.eliminate_zeros()
-    return Choices(columns, observes)

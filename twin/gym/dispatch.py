@@ -38,9 +38,9 @@ def dispatch(standing: Standing, factors: Floats, rates: Floats) -> Plan:
 
 
 def _best(choices: Choices, worths: Floats) -> tuple[int, float]:
-    if not len(choices.columns):
+    if not choices.columns:
         return 0, 0.0
-    each = choices.observes @ worths
+    each = choices.worths(worths)
     best = int(each.argmax())
     return best, each[best]
 
@@ -48,5 +48,5 @@ def _best(choices: Choices, worths: Floats) -> tuple[int, float]:
 def _credit(choices: Choices, choice: int, worths: Floats, wanted: Floats) -> None:
     """A row counts once in a step."""
     rows = choices.rows_of(choice)
-    wanted[rows] -= worths[rows] > 0
+    wanted[rows] -= np.sign(worths[rows])
     worths[rows] = 0
