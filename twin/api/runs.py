@@ -13,7 +13,7 @@ from twin.hosting import launch, registry, wire
 from twin.model.outcome import Outcome
 from twin.model.request import Request
 from twin.report.run_folder import RunFolder
-from twin.scenario.plans_file import count_plans, read_plans
+from twin.scenario.plans_file import checked_plans
 from twin.scenario.schema import Scenario, origin_of, override
 from twin.scenario.warnings import find_warnings
 from twin.study import runner
@@ -77,10 +77,10 @@ def replay(
     """Scores the plans in a `plans.jsonl` file, as `twin replay` does."""
     need_folder(report, out)
     loaded, path = with_arguments(scenario, seed), Path(plans)
-    observers, system = _observers(loaded, out, force, progress, path), loaded.system.build()
-    trial = Trial(override(loaded, {"plans": (count_plans(path, system), str(path))}), "replay")
-    outcomes = (Outcome(plan) for _, plan in read_plans(path, system))
-    result = runner.replay(trial, outcomes, observers)
+    observers = _observers(loaded, out, force, progress, path)
+    count, checked = checked_plans(path, loaded.system.build())
+    trial = Trial(override(loaded, {"plans": (count, str(path))}), "replay")
+    result = runner.replay(trial, map(Outcome, checked), observers)
     if report and out:
         write_report(out)
     return result

@@ -1,7 +1,9 @@
 """Tuning plans, and the one check that decides whether a plan is legal."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import lru_cache
+from itertools import chain
 from typing import Any, TypeAlias
 
 from twin.errors import quote
@@ -32,6 +34,11 @@ def idle_plan(system: System) -> Plan:
 def legal_plan(steps: Any, system: System) -> Plan:
     """Turns untrusted nested lists into a plan, or raises IllegalPlan saying where it is wrong."""
     plan, configuration_in = [], _checker(system)
+    with suppress(TypeError, IllegalPlan):  # Most are legal, and need no account of places.
+        if isinstance(steps, list | tuple) and _has_shape(steps, system):
+            given = chain.from_iterable(chain.from_iterable(steps))
+            cells = [None if cell is None else configuration_in(cell) for cell in given]
+            return _in_groups(_in_groups(cells, system.receivers_per_node), system.nodes)
     for s, step in enumerate(_list_of(steps, system.steps_per_plan, "steps", "steps")):
         nodes = []
         for n, node in enumerate(_list_of(step, system.nodes, f"steps[{s}]", "nodes")):
@@ -45,6 +52,22 @@ def legal_plan(steps: Any, system: System) -> Plan:
             nodes.append(tuple(receivers))
         plan.append(tuple(nodes))
     return tuple(plan)
+
+
+def _has_shape(steps: Any, system: System) -> bool:
+    if not set(map(type, steps)) <= {list, tuple}:
+        return False
+    nodes = list(chain.from_iterable(steps))
+    return (
+        set(map(type, nodes)) <= {list, tuple}
+        and len(steps) == system.steps_per_plan
+        and set(map(len, steps)) == {system.nodes}
+        and set(map(len, nodes)) == {system.receivers_per_node}
+    )
+
+
+def _in_groups(items: Sequence[Any], size: int) -> tuple[Any, ...]:
+    return tuple(zip(*[iter(items)] * size, strict=True))
 
 
 def _list_of(value: Any, length: int, place: str, noun: str) -> Any:

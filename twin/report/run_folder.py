@@ -72,7 +72,7 @@ class RunFolder(Observer):
             self._write(EVENTS, vars(record))
             return
         self._write(PLANS, {"plan": record.number, "steps": record.steps})
-        standing = record.standing
+        standing = record.standing() if record.standing else None
         self._write(
             TIMELINE,
             {

@@ -97,12 +97,12 @@ def _drive(
     return result
 
 
-def _telling(observers: Sequence[Observer]) -> Callable[[Event | ExecutedPlan], None]:
+def _telling(observers: Sequence[Observer]) -> Callable[[Event | ExecutedPlan], None] | None:
     def tell(record: Event | ExecutedPlan) -> None:
         for observer in observers:
             observer.record(record)
 
-    return tell
+    return tell if observers else None
 
 
 def _closing(observers: Sequence[Observer]) -> ExitStack:

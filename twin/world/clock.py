@@ -16,8 +16,7 @@ Process: TypeAlias = Generator[simpy.Event, Any, None]
 class Phase(IntEnum):
     OBSERVE = 0  # The step that has just ended is scored.
     CHANGE = 1  # Things appear, vanish, fail and recover.
-    PLAN = 2  # The scheduler is asked, and sees those changes.
-    TUNE = 3  # Receivers take up the next step.
+    PLAN = 2  # A plan starts, and the request for the next sees those changes.
 
 
 class Clock:

@@ -1,58 +1,64 @@
-"""Sensor nodes stepping their receivers through the plan, and the outages that befall them."""
+"""Sensor nodes, their receivers, and the outages that befall them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-import simpy
-
-from twin.model.band import Configuration, Span
-from twin.world.clock import Clock, Phase, Process
+from twin.model.band import Span
+from twin.model.plan import Step
+from twin.model.system import System, steps_touched
+from twin.world.clock import Clock, Process
 from twin.world.records import Log
 
 
 @dataclass
 class Receiver:
     name: str
-    listening: Configuration | None = None  # None if idle, or down for any part of this step
-    was_down: bool = False  # for any part of this step
     outages: int = 0  # how many faults hold it down right now
+    back_at: int = 0  # the first step that no outage so far has touched
 
 
-class Node:
-    def __init__(self, clock: Clock, index: int, receivers: int) -> None:
-        self.receivers = [Receiver(f"node {index + 1} receiver {r + 1}") for r in range(receivers)]
-        self.plans = simpy.Store(clock.env)
-        clock.env.process(self._execute(clock, index))
+class Nodes:
+    def __init__(self, system: System) -> None:
+        self._system = system
+        self.receivers = [
+            [Receiver(f"node {n + 1} receiver {r + 1}") for r in range(system.receivers_per_node)]
+            for n in range(system.nodes)
+        ]
+        self._all_back_at = 0
 
     @property
-    def has_worked(self) -> bool:
-        """Whether some receiver has worked throughout this step."""
-        return not all(receiver.was_down for receiver in self.receivers)
+    def working(self) -> tuple[tuple[bool, ...], ...]:
+        return tuple(tuple(not receiver.outages for receiver in node) for node in self.receivers)
 
-    def _execute(self, clock: Clock, index: int) -> Process:
-        step = 0
-        while True:
-            plan = yield self.plans.get()
-            for tunings in plan:
-                yield clock.at_step(step, Phase.TUNE)
-                for receiver, configuration in zip(self.receivers, tunings[index], strict=True):
-                    receiver.listening = None if receiver.outages else configuration
-                    receiver.was_down = receiver.outages > 0
-                step += 1
+    def listening(self, number: int, tunings: Step) -> Step:
+        """In the step that has just ended. A receiver that was down for any of it heard nothing."""
+        if number >= self._all_back_at:
+            return tunings
+        return tuple(
+            tuple(cell if number >= r.back_at else None for r, cell in zip(node, own, strict=True))
+            for node, own in zip(self.receivers, tunings, strict=True)
+        )
 
+    def suffice(self, number: int) -> bool:
+        """Whether every node had a receiver that worked throughout that step."""
+        return number >= self._all_back_at or all(
+            any(number >= receiver.back_at for receiver in node) for node in self.receivers
+        )
 
-def break_down(
-    clock: Clock, receivers: Sequence[Receiver], spans: Iterator[Span], log: Log
-) -> Process:
-    for start, end in spans:
-        yield clock.at_time(start)
-        for receiver in receivers:
-            receiver.listening, receiver.was_down = None, True
-            receiver.outages += 1
-            if receiver.outages == 1:
-                log("down", receiver.name, "")
-        yield clock.at_time(end)
-        for receiver in receivers:
-            receiver.outages -= 1
-            if not receiver.outages:
-                log("up", receiver.name, "")
+    def break_down(
+        self, clock: Clock, receivers: Sequence[Receiver], spans: Iterator[Span], log: Log
+    ) -> Process:
+        for start, end in spans:
+            yield clock.at_time(start)
+            back_at = steps_touched(self._system, start, end).stop
+            self._all_back_at = max(self._all_back_at, back_at)
+            for receiver in receivers:
+                receiver.back_at = max(receiver.back_at, back_at)
+                receiver.outages += 1
+                if receiver.outages == 1:
+                    log("down", receiver.name, "")
+            yield clock.at_time(end)
+            for receiver in receivers:
+                receiver.outages -= 1
+                if not receiver.outages:
+                    log("up", receiver.name, "")

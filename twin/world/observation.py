@@ -1,6 +1,7 @@
 """The rules of observation."""
 
 from collections.abc import Iterable
+from itertools import chain
 
 from twin.model.band import Band, Configuration
 from twin.model.plan import Step
@@ -12,18 +13,20 @@ from twin.world.targets import Source, Spectrum
 
 def heard_bands(listening: Step) -> list[Band]:
     """Every band that some receiver covers, from left to right."""
-    return sorted({band for node in listening for cell in node if cell for band in cell})
+    return sorted(set(chain.from_iterable(filter(None, chain.from_iterable(listening)))))
 
 
 def on_every_node(listening: Step) -> list[Configuration]:
     """Multilateration needs the identical configuration on a receiver of every node."""
-    first, *others = listening
-    return [c for c in dict.fromkeys(first) if c and all(c in node for node in others)]
+    shared: Iterable[Configuration | None] = dict.fromkeys(listening[0])
+    for node in listening[1:]:
+        shared = [configuration for configuration in shared if configuration in node]
+    return [configuration for configuration in shared if configuration]
 
 
 def sources_heard(spectrum: Spectrum, bands: Iterable[Band]) -> dict[Source, None]:
     """One receiver suffices to hear a source, whatever its bandwidth limit."""
-    return {source: None for band in bands for source in spectrum.inside(band)}
+    return dict.fromkeys(chain.from_iterable(map(spectrum.inside, bands)))
 
 
 def sources_fixed(spectrum: Spectrum, configuration: Configuration) -> list[Source]:
@@ -32,7 +35,7 @@ def sources_fixed(spectrum: Spectrum, configuration: Configuration) -> list[Sour
         source
         for band in configuration
         for source in spectrum.inside(band)
-        if source.emitter.max_bandwidth is None or band.width <= source.emitter.max_bandwidth
+        if (limit := source.emitter.max_bandwidth) is None or band[1] - band[0] <= limit
     ]
 
 

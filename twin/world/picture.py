@@ -1,6 +1,7 @@
 """What the system knows. Requests are made from this alone, never from the truth."""
 
 from collections.abc import Collection, Iterable
+from itertools import chain
 
 from twin.model.band import Band
 from twin.model.plan import Plan
@@ -20,38 +21,43 @@ class Picture:
     world tells of every appearance and departure.
     """
 
-    def __init__(self, drop_after: int | None, log: Log) -> None:
+    def __init__(self, drop_after: int | None, log: Log, counts_looks: bool) -> None:
+        self._counts_looks = counts_looks
         self.is_told = drop_after is None
         self.targets: dict[Target, list[Source]] = {}
         self.surveys: dict[Watch, SurveySpec] = {}
         self._drop_after = drop_after
         self._log = log
         self._spectrum = Spectrum()
+        self._tracks: dict[Target, Track] = {}  # as they were last listed, while that holds
 
     def add(self, source: Source) -> None:
         self.targets.setdefault(source.target, []).append(source)
         self._spectrum.add(source)
+        self._tracks.pop(source.target, None)
         source.listened = source.heard = 0
 
     def remove(self, source: Source) -> None:
         if source in self.targets.get(source.target, ()):
             self.targets[source.target].remove(source)
             self._spectrum.remove(source)
+            self._tracks.pop(source.target, None)
 
     def drop(self, target: Target) -> None:
+        self._tracks.pop(target, None)
         for source in self.targets.pop(target):
             self._spectrum.remove(source)
 
-    def learn(self, step: int, bands: Iterable[Band], heard: Collection[Source]) -> None:
-        """Takes in one step: where receivers listened, and which sources they heard."""
+    def learn(self, step: int, bands: Collection[Band], on_air: Spectrum) -> None:
+        """Takes in one step: where receivers listened, and what they heard there."""
         if self._drop_after is not None:
-            self._discover(step, heard)
+            self._discover(step, sources_heard(on_air, bands))
             for target in [t for t in self.targets if step - t.last_heard >= self._drop_after]:
                 self.drop(target)
                 self._log("dropped", target.spec.id, "")
-        for source in sources_heard(self._spectrum, bands):
+        for source in sources_heard(self._spectrum, bands) if self._counts_looks else ():
             source.listened += 1
-            source.heard += source in heard
+            source.heard += source.is_on_air
 
     def _discover(self, step: int, heard: Iterable[Source]) -> None:
         for source in heard:
@@ -64,11 +70,15 @@ class Picture:
             if source not in self.targets.get(target, ()):
                 self.add(source)
 
+    def sources(self) -> list[Source]:
+        return [*chain.from_iterable(self.targets.values())]
+
     def tasks(self) -> tuple[tuple[Track, ...], tuple[Survey, ...]]:
-        tracks = tuple(
-            Track(t.spec.id, t.spec.goal, tuple(s.emitter for s in sources), t.spec.weight)
-            for t, sources in self.targets.items()
-        )
+        for target, sources in self.targets.items():
+            if target not in self._tracks:
+                spec, emitters = target.spec, tuple(source.emitter for source in sources)
+                self._tracks[target] = Track(spec.id, spec.goal, emitters, spec.weight)
+        tracks = tuple(map(self._tracks.__getitem__, self.targets))
         return tracks, tuple(Survey(s.id, s.goal, s.band, s.weight) for s in self.surveys.values())
 
     def history(self, elapsed: int, last_plan: Plan | None) -> History:

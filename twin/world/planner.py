@@ -1,7 +1,6 @@
 """What a scheduler is asked, and what comes of its replies."""
 
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from twin.model.band import SECOND
@@ -10,7 +9,7 @@ from twin.model.plan import Plan, StandIn, idle_plan
 from twin.model.randomness import Stream
 from twin.model.request import Request
 from twin.scenario.script import Script
-from twin.world.nodes import Node
+from twin.world.nodes import Nodes
 from twin.world.picture import Picture
 from twin.world.referee import Referee
 from twin.world.targets import Source
@@ -45,9 +44,7 @@ class Tally:
 class Planner:
     """A plan is built while the one before it runs, so it is asked for when that one starts."""
 
-    def __init__(
-        self, script: Script, nodes: Sequence[Node], picture: Picture, referee: Referee
-    ) -> None:
+    def __init__(self, script: Script, nodes: Nodes, picture: Picture, referee: Referee) -> None:
         self._script, self._nodes, self._picture, self._referee = script, nodes, picture, referee
         # Derived, so that a scheduler cannot unfold the world for itself.
         self._seed = Stream(script.scenario.seed, "scheduler").integer(0, 2**31 - 1)
@@ -59,12 +56,12 @@ class Planner:
 
     def ask(self, number: int, last_plan: Plan | None = None) -> None:
         """Takes down what is known at this moment, for the plan of that number."""
-        self._briefed = [known for sources in self._picture.targets.values() for known in sources]
+        self._briefed = self._picture.sources()
         wanted = self.writes_requests and number < self._script.scenario.plans
         self.request = self._request(number, last_plan) if wanted else None
 
     def start(self, number: int, outcome: Outcome) -> None:
-        """Hands a plan to the nodes, and asks for the next."""
+        """Makes a plan the running one, and asks for the next."""
         if not isinstance(outcome.reply, Failure):
             self.running = outcome.reply
         elif self._script.scenario.scheduler.on_miss == "idle":
@@ -73,8 +70,6 @@ class Planner:
         last_plan = tuple(self._referee.executed) or None
         self._referee.begin_plan(self._briefed, is_lost=isinstance(outcome.reply, Failure))
         self.ask(number + 1, last_plan)
-        for node in self._nodes:
-            node.plans.put(self.running)
 
     def _request(self, number: int, last_plan: Plan | None) -> Request:
         scenario = self._script.scenario
@@ -84,7 +79,7 @@ class Planner:
             system=self._script.system,
             tracks=tracks,
             surveys=surveys,
-            working=tuple(tuple(not r.outages for r in node.receivers) for node in self._nodes),
+            working=self._nodes.working,
             in_flight=self.running if number else None,
             history=self._picture.history(self._referee.elapsed, last_plan),
             deadline=scenario.deadline / SECOND / scenario.scheduler.slowdown,

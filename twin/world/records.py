@@ -40,8 +40,8 @@ class ExecutedPlan:
     """For each track: the step within the plan and the emitter's position, for each fix."""
     causes: dict[str, list[tuple[int, str]]]
     """For each track: the steps within the plan from which a lack of fixes has another cause."""
-    standing: Standing | None
-    """Taken at most about 200 times in a run, because it costs a pass over all tasks."""
+    standing: Callable[[], Standing] | None
+    """Offered about 200 times in a run. It costs a pass over the tasks, and must be taken now."""
 
 
 Log: TypeAlias = Callable[[str, str, str], None]

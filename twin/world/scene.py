@@ -18,6 +18,9 @@ class Scene:
         self.coverage = Coverage()
         self.ledger = Ledger(script.system)
         self.targets = [Target(spec, script.active_steps(spec)) for spec in script.tracks]
+        self.alive: dict[Target, None] = {}
+        self.departed: list[Target] = []
+        """Those whose last step is over."""
         self.watches = [
             Watch(spec.band, script.active_steps(spec), self.coverage) for spec in script.surveys
         ]
@@ -32,6 +35,7 @@ class Scene:
         clock, picture, spec = self._clock, self._picture, target.spec
         appear, vanish = self._script.lifetime(spec)
         yield clock.at_step(target.steps.start)
+        self.alive[target] = None
         sources = [Source(target, index) for index in range(len(spec.emitters))]
         for source in sources:
             clock.env.process(self._transmit(source))
@@ -45,6 +49,9 @@ class Scene:
         self._log("vanish", spec.id, "track")
         if picture.is_told:
             picture.drop(target)
+        yield clock.at_step(target.steps.stop)
+        del self.alive[target]
+        self.departed.append(target)
 
     def _emitter(self, source: Source) -> Process:
         spec, name = source.target.spec, f"emitter {source.index + 1}"
@@ -66,9 +73,11 @@ class Scene:
         for start, stop in self._script.on_air_steps(source.target.spec, source.index):
             yield self._clock.at_step(start)
             self.on_air.add(source)
+            source.is_on_air = True
             self.ledger.switch(source, on=True)
             yield self._clock.at_step(stop)
             self.on_air.remove(source)
+            source.is_on_air = False
             self.ledger.switch(source, on=False)
 
     def _survey(self, watch: Watch, spec: SurveySpec) -> Process:

@@ -7,6 +7,8 @@ from twin.model.band import Band
 from twin.model.tasks import Emitter
 from twin.scenario.sections import TrackSpec
 
+_MOST_REMEMBERED = 4_000_000  # Plans use the same bands again and again.
+
 
 class Target:
     """The thing that a track follows."""
@@ -23,7 +25,8 @@ class Target:
 
     def fix(self, step: int) -> None:
         self.observed += 1
-        self._longest_gap = max(self._longest_gap, step - self.last_fix - 1)
+        if step - self.last_fix - 1 > self._longest_gap:
+            self._longest_gap = step - self.last_fix - 1
         self.last_fix = step
         if self.first_fix is None:
             self.first_fix = step
@@ -42,6 +45,7 @@ class Source:
         self.index = index
         self.emitter = Emitter(spec.band, spec.max_bandwidth)
         self.key = (*spec.band, target.spec.id, index)
+        self.is_on_air = False  # at some time in the present step
         self.listened = 0
         self.heard = 0
 
@@ -52,18 +56,25 @@ class Spectrum:
     def __init__(self, sources: Iterable[Source] = ()) -> None:
         self._sources = sorted(sources, key=lambda source: source.key)
         self._keys = [source.key for source in self._sources]
+        self._answers: dict[Band, list[Source]] = {}
 
     def add(self, source: Source) -> None:
+        self._answers.clear()
         position = bisect_left(self._keys, source.key)
         self._keys.insert(position, source.key)
         self._sources.insert(position, source)
 
     def remove(self, source: Source) -> None:
+        self._answers.clear()
         position = bisect_left(self._keys, source.key)
         del self._keys[position], self._sources[position]
 
     def inside(self, band: Band) -> list[Source]:
         """The sources whose whole band lies in this one."""
-        low, high = band
-        near = self._sources[bisect_left(self._keys, (low,)) : bisect_left(self._keys, (high,))]
-        return [source for source in near if source.key[1] <= high]
+        if (found := self._answers.get(band)) is None:
+            if len(self._answers) * (len(self._sources) + 100) > _MOST_REMEMBERED:
+                self._answers.clear()
+            (low, high), keys = band, self._keys
+            near = self._sources[bisect_left(keys, (low,)) : bisect_left(keys, (high,))]
+            found = self._answers[band] = [source for source in near if source.key[1] <= high]
+        return found

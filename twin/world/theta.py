@@ -1,14 +1,18 @@
 """Θ, exactly: a goal counts as the decimal it was written as, so a goal just met leaves 0."""
 
+from array import array
 from decimal import Decimal
 from functools import lru_cache
 from math import fsum
+
+import numpy as np
 
 from twin.scenario.script import Script
 from twin.scenario.sections import TaskSpec
 from twin.world.coverage import Profile
 from twin.world.records import Standing
 from twin.world.scene import Scene
+from twin.world.targets import Target
 
 
 @lru_cache(maxsize=4096)
@@ -41,16 +45,38 @@ def term(task: TaskSpec, steps: float, elapsed: int) -> float:
     return task.weight * steps / elapsed if elapsed else 0.0
 
 
-def standing(script: Script, scene: Scene, elapsed: int) -> Standing:
-    tracks, surveys, track_demands, survey_demands = [], [], [], []
-    for target in scene.targets:
-        track, active = target.spec, active_steps(target.steps, elapsed)
-        tracks.append(term(track, track_shortfall(track.goal, active, target.observed), elapsed))
-        track_demands.append(term(track, track_shortfall(track.goal, active, 0), elapsed))
-    for survey, watch in zip(script.surveys, scene.watches, strict=True):
-        active = active_steps(watch.steps, elapsed)
-        surveys.append(
-            term(survey, survey_shortfall(survey.goal, active, watch.profile()), elapsed)
+class Books:
+    """Adds up Θ. A track that has gone is worked out once, so the cost follows those alive."""
+
+    def __init__(self, script: Script, scene: Scene) -> None:
+        self._script, self._scene = script, scene
+        self._of_departed = array("d"), array("d")  # steps short and steps owed, both weighted
+
+    def standing(self, elapsed: int) -> Standing:
+        scene, (short, owed) = self._scene, self._of_departed
+        for target in scene.departed[len(owed) :]:
+            lost, due = _weighted(target, elapsed)
+            short.append(lost)
+            owed.append(due)
+        alive = [_weighted(target, elapsed) for target in scene.alive]
+        surveys = [
+            (
+                spec.weight * survey_shortfall(spec.goal, active, watch.profile()),
+                spec.weight * track_shortfall(spec.goal, active, 0),
+            )
+            for spec, watch in zip(self._script.surveys, scene.watches, strict=True)
+            if (active := active_steps(watch.steps, elapsed))
+        ]
+        of_tracks = np.concatenate([np.column_stack([short, owed]), np.reshape(alive, (-1, 2))])
+        (tracks, track_demand), (of_surveys, survey_demand) = (
+            [fsum(column) for column in (np.reshape(part, (-1, 2)).T / max(1, elapsed)).tolist()]
+            for part in (of_tracks, surveys)
         )
-        survey_demands.append(term(survey, track_shortfall(survey.goal, active, 0), elapsed))
-    return Standing(fsum(tracks), fsum(surveys), fsum(track_demands) + fsum(survey_demands))
+        return Standing(tracks, of_surveys, track_demand + survey_demand)
+
+
+def _weighted(target: Target, elapsed: int) -> tuple[float, float]:
+    goal, weight = target.spec.goal, target.spec.weight
+    active = active_steps(target.steps, elapsed)
+    short, owed = track_shortfall(goal, active, target.observed), track_shortfall(goal, active, 0)
+    return weight * short, weight * owed

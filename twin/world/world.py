@@ -9,7 +9,7 @@ from twin.model.system import steps_touched
 from twin.scenario.script import Script
 from twin.world import theta
 from twin.world.clock import Clock, Phase, Process
-from twin.world.nodes import Node, break_down
+from twin.world.nodes import Nodes
 from twin.world.picture import Picture
 from twin.world.planner import Planner
 from twin.world.records import Event, ExecutedPlan, Standing
@@ -37,11 +37,12 @@ class World:
         self._on_record = on_record
         self._clock = clock = Clock(system, realtime)
         patience = len(steps_touched(system, 0, scenario.drop_after))
-        picture = Picture(patience if scenario.discovery == "survey" else None, self._log)
-        self._nodes = [Node(clock, n, system.receivers_per_node) for n in range(system.nodes)]
+        drop_after = patience if scenario.discovery == "survey" else None
+        picture = Picture(drop_after, self._log, counts_looks=writes_requests)
+        self._nodes = nodes = Nodes(system)
         for node, numbers, spans in script.outages():
-            receivers = [self._nodes[node].receivers[number] for number in numbers]
-            clock.env.process(break_down(clock, receivers, spans, self._log))
+            receivers = [nodes.receivers[node][number] for number in numbers]
+            clock.env.process(nodes.break_down(clock, receivers, spans, self._log))
         self.scene = Scene(script, clock, picture, self._log)
         self.referee = Referee(self.scene, picture, self._log)
         self.planner = Planner(script, self._nodes, picture, self.referee)
@@ -49,6 +50,8 @@ class World:
         self.plans = 0
         """How many have been executed."""
         self._has_begun = False
+        self._books = theta.Books(script, self.scene)
+        self._standing: tuple[int, Standing] | None = None
 
     @property
     def done(self) -> bool:
@@ -70,7 +73,10 @@ class World:
         self.plans += 1
 
     def standing(self) -> Standing:
-        return theta.standing(self.script, self.scene, self.referee.elapsed)
+        elapsed = self.referee.elapsed
+        if self._standing is None or self._standing[0] != elapsed:
+            self._standing = elapsed, self._books.standing(elapsed)
+        return self._standing[1]
 
     def _begin(self) -> None:
         """The first plan is built in a lead-in, from what there is at time 0."""
@@ -86,10 +92,9 @@ class World:
         if failure:
             self._log(failure.kind, f"plan {failure.plan}", failure.cause)
         self.planner.start(number, outcome)
-        for _ in range(self.script.system.steps_per_plan):
-            yield self._clock.at_step(referee.elapsed + 1, Phase.OBSERVE)
-            listening = tuple(tuple(r.listening for r in n.receivers) for n in self._nodes)
-            referee.score(listening, all(node.has_worked for node in self._nodes))
+        for step, tunings in enumerate(self.planner.running, referee.elapsed):
+            yield self._clock.at_step(step + 1, Phase.OBSERVE)
+            referee.score(self._nodes.listening(step, tunings), self._nodes.suffice(step))
         if self._on_record is None:
             return
         due = number % -(-plans // _STANDINGS) == 0 or number + 1 == plans
@@ -102,7 +107,7 @@ class World:
                 stand_in=isinstance(outcome.reply, StandIn),
                 fixes=referee.fixes,
                 causes=dict(sorted(self.scene.ledger.changes.items())),
-                standing=self.standing() if due else None,
+                standing=self.standing if due else None,
             )
         )
 

@@ -13,6 +13,7 @@ from twin.study.observer import Observer
 from twin.world.records import Event, ExecutedPlan
 from twin.world.result import Result
 
+_REFRESHES = 5  # a second
 _LINES_SHOWN = 200
 _SECONDS_BETWEEN_LINES = 15
 
@@ -27,7 +28,9 @@ def bar(noun: str, total: int, done: int = 0) -> Iterator[Callable[[str], None]]
         progress.TimeRemainingColumn(compact=True),
         progress.TextColumn("{task.description}", markup=False),
     )
-    display = progress.Progress(*columns, console=err, transient=True, refresh_per_second=5)
+    display = progress.Progress(
+        *columns, console=err, transient=True, refresh_per_second=_REFRESHES
+    )
     task, reported = display.add_task("", total=total, completed=done), time.monotonic()
 
     def advance(note: str) -> None:
@@ -46,7 +49,7 @@ class RunProgress(Observer):
 
     def __init__(self) -> None:
         self._stack = ExitStack()
-        self._theta = ""
+        self._theta, self._next_theta = "", 0.0
         self._failures = 0
         self._lines = 0
 
@@ -56,8 +59,9 @@ class RunProgress(Observer):
     def record(self, record: Event | ExecutedPlan) -> None:
         if isinstance(record, ExecutedPlan):
             self._failures += record.failure is not None
-            if record.standing:
-                self._theta = f"Θ so far {figure(record.standing.theta)}"
+            if record.standing and time.monotonic() > self._next_theta:
+                self._theta = f"Θ so far {figure(record.standing().theta)}"
+                self._next_theta = time.monotonic() + 1 / _REFRESHES
             self._advance(self._theta + (f", {self._failures} lost" if self._failures else ""))
 
     def output(self, line: str) -> None:
