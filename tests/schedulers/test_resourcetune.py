@@ -12,7 +12,7 @@ from twin.planning import glop
 from twin.planning.history import DiscountedHistory
 from twin.planning.subtasks import Insertion, SubSurveys, Subtasks, insertions
 from twin.schedulers.resourcetune import ResourceTune
-from twin.schedulers.resourcetune.configurations import configurations_for, split, unique
+from twin.schedulers.resourcetune.configurations import configurations_for, split, unique, weighted
 from twin.schedulers.resourcetune.construction import construct
 from twin.schedulers.resourcetune.rates import InsertionRates
 from twin.schedulers.resourcetune.work import advance
@@ -68,13 +68,17 @@ def test_the_last_sub_survey_is_the_remainder():
     assert split(*mhz(100, 112), 5 * MHZ) == [edge * MHZ for edge in (100, 105, 110, 112)]
 
 
+def filtered(configurations, subtasks):
+    return unique(own for c in configurations for own in weighted(c, subtasks))
+
+
 def test_the_filter_keeps_the_lightest_of_each_observed_set():
     subtasks = subtasks_of([Track("t", 1, (PARENT,))], [Survey("s", 1, *mhz(600, 610))])
     candidates = [mhz(590, 620), mhz(595, 615), mhz(700, 800), mhz(500, 530), mhz(490, 540)]
-    assert list(unique(candidates, subtasks).values()) == [
+    assert set(filtered(candidates, subtasks).values()) == {
         Insertion(mhz(590, 620), False),
         Insertion(mhz(500, 530), True),
-    ]
+    }
 
 
 def test_the_warm_lp_matches_the_papers_lp_solved_anew_as_tasks_change():
@@ -85,7 +89,9 @@ def test_the_warm_lp_matches_the_papers_lp_solved_anew_as_tasks_change():
         subtasks = subtasks_of(request.tracks, request.surveys, size=20)
         parents = [e for t in request.tracks for e in t.emitters]
         parents += map(Emitter, subtasks.sub_surveys.bands)
-        kept = unique((c for p in parents for c in configurations_for(request.system, p)), subtasks)
+        kept = filtered(
+            (c for p in parents for c in configurations_for(request.system, p)), subtasks
+        )
         demands = random.uniform(-0.5, 1.5, subtasks.size)
         advance(lp.update(4, subtasks, kept))
         rates = lp.solve(demands)

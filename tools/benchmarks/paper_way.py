@@ -21,8 +21,9 @@ class ColdRates(InsertionRates):
         yield
         self.weights = {each: nodes if each.fix else 1 for each in configurations.values()}
         self.rows = [
-            [*observed.tracks, *(row for run in observed.sub_surveys for row in range(*run))]
-            for observed in configurations
+            [subtasks.rows[track].start for track in tracks]
+            + [row for run in runs for row in range(*run)]
+            for runs, tracks in configurations
         ]
 
     def solve(self, current_rates: Floats, until: float = 0) -> dict[Insertion, float]:

@@ -6,7 +6,13 @@ import twin
 from twin.model.band import MHZ
 from twin.model.tasks import Emitter, Survey, Track
 from twin.planning.subtasks import SubSurveys, Subtasks
-from twin.schedulers.resourcetune.configurations import Placement, configurations_for, split, unique
+from twin.schedulers.resourcetune.configurations import (
+    Placement,
+    configurations_for,
+    split,
+    unique,
+    weighted,
+)
 from twin.schedulers.resourcetune.rates import InsertionRates
 from twin.schedulers.resourcetune.work import advance
 
@@ -22,7 +28,7 @@ def first_lp(utilization: float, share: float, seed: int, placement: Placement) 
     subtasks = Subtasks(tracks, SubSurveys(surveys, lambda band: split(band, 5 * MHZ)))
     parents = [e for t in tracks for e in t.emitters] + [*map(Emitter, subtasks.sub_surveys.bands)]
     placed = [c for parent in parents for c in configurations_for(system, parent, placement)]
-    distinct = unique(placed, subtasks)
+    distinct = unique(own for c in placed for own in weighted(c, subtasks))
     started, lp = time.perf_counter(), InsertionRates()
     advance(lp.update(system.nodes, subtasks, distinct))
     rates = lp.solve(subtasks.goal_rates)

@@ -43,18 +43,22 @@ class RequestDecoder:
     def __init__(self) -> None:
         self._raw: dict[str, Any] = {}
         self._last: Request | None = None
+        self._tracks: dict[str, tuple[dict[str, Any], Track]] = {}
 
     def __call__(self, line: bytes) -> Request:
         raw, before, last = json.loads(line), self._raw, self._last
         history = raw["history"]
-        same_tracks = last and raw["tracks"] == before["tracks"]
+        known, self._tracks = self._tracks, {}
+        for data in raw["tracks"]:
+            own = known.get(data["id"])
+            self._tracks[data["id"]] = own if own and own[0] == data else (data, _track(data))
         ran_as_planned = last and history["last_plan"] == before["in_flight"]
         self._raw, self._last = (
             raw,
             Request(
                 plan=raw["plan"],
                 system=_system(raw["system"]),
-                tracks=last.tracks if last and same_tracks else tuple(map(_track, raw["tracks"])),
+                tracks=tuple(track for _, track in self._tracks.values()),
                 surveys=tuple(
                     Survey(s["id"], s["goal"], Band(*s["band"]), s["weight"])
                     for s in raw["surveys"]

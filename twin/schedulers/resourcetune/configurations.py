@@ -1,5 +1,6 @@
 """Task preprocessing: survey splitting, the left-right heuristic and the uniqueness filter."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple
 
@@ -12,13 +13,14 @@ from twin.planning.subtasks import Insertion, Subtasks
 
 Placement = Literal["left-right", "centered", "left-center-right"]
 _POSITIONS = {"left-right": (0, 2), "centered": (1,), "left-center-right": (0, 1, 2)}
+_NO_TRACKS: frozenset[str] = frozenset()
 
 
 class Observed(NamedTuple):
-    """The rows that a configuration observes: runs of sub-surveys, and tracks."""
+    """What a configuration observes: runs of sub-surveys' rows, and tracks by their ids."""
 
-    sub_surveys: tuple[Span, ...]
-    tracks: frozenset[int]
+    sub_surveys: frozenset[Span]
+    tracks: frozenset[str]
 
 
 def split(band: Band, split_size: int) -> list[int]:
@@ -47,22 +49,19 @@ def configurations_for(
     return []
 
 
-def unique(
-    configurations: Iterable[Configuration], subtasks: Subtasks
-) -> dict[Observed, Insertion]:
-    """Gives each configuration both weights, and keeps the lightest for each observed set.
+def weighted(configuration: Configuration, subtasks: Subtasks) -> list[tuple[Observed, Insertion]]:
+    """The configuration on one receiver, and on every node if it then fixes a track."""
+    runs = frozenset(subtasks.sub_surveys.observed_by(configuration))
+    both = [(Observed(runs, _NO_TRACKS), Insertion(configuration, False))] if runs else []
+    if rows := subtasks.tracks_fixed_by(configuration):
+        tracks = frozenset([subtasks.tracks[row - subtasks.first_track].id for row in rows])
+        both.append((Observed(runs, tracks), Insertion(configuration, True)))
+    return both
 
-    A copy on every node observes more than its light twin only if it fixes a track.
-    """
-    kept: dict[Observed, Insertion] = {}
-    no_tracks: frozenset[int] = frozenset()
-    for configuration in configurations:
-        runs = subtasks.sub_surveys.observed_by(configuration)
-        if runs:
-            kept.setdefault(Observed(runs, no_tracks), Insertion(configuration, False))
-        if tracks := subtasks.tracks_fixed_by(configuration):
-            kept.setdefault(Observed(runs, tracks), Insertion(configuration, True))
-    return kept
+
+def unique(candidates: Iterable[tuple[Observed, Insertion]]) -> dict[Observed, Insertion]:
+    """Keeps the first, and so the lightest, for each observed set."""
+    return dict(reversed(list(candidates)))
 
 
 def undominated(configurations: Mapping[Observed, Insertion]) -> dict[Observed, Insertion]:
@@ -70,27 +69,30 @@ def undominated(configurations: Mapping[Observed, Insertion]) -> dict[Observed, 
 
     The LP's optimum stays the same, since the neighbour can always stand in.
     """
-    kept: list[tuple[Observed, Insertion]] = []
-    for entry in sorted(configurations.items(), key=_by_kind_and_position):
-        observed, insertion = entry
-        if kept and kept[-1][1].fix == insertion.fix and _includes(kept[-1][0], observed):
-            continue
-        while kept and kept[-1][1].fix == insertion.fix and _includes(observed, kept[-1][0]):
-            kept.pop()
-        kept.append(entry)
-    return dict(kept)
-
-
-def _by_kind_and_position(entry: tuple[Observed, Insertion]) -> tuple[bool, int, Configuration]:
-    configuration, fix = entry[1]
-    return fix, len(configuration), configuration
+    kept: dict[Observed, Insertion] = {}
+    kinds: defaultdict[tuple[bool, int], list[tuple[int, Insertion, Observed]]] = defaultdict(list)
+    for observed, insertion in configurations.items():
+        configuration, fix = insertion
+        kinds[fix, len(configuration)].append((configuration[0][0], insertion, observed))
+    for fix in (False, True):
+        stack: list[tuple[Observed, Insertion]] = []
+        for kind in sorted(kind for kind in kinds if kind[0] is fix):
+            for _, insertion, observed in sorted(kinds[kind]):
+                if not (stack and _includes(stack[-1][0], observed)):
+                    while stack and _includes(observed, stack[-1][0]):
+                        stack.pop()
+                    stack.append((observed, insertion))
+        kept.update(stack)
+    return kept
 
 
 def _includes(outer: Observed, inner: Observed) -> bool:
+    if not inner.tracks <= outer.tracks:
+        return False
     for start, stop in inner.sub_surveys:
         for low, high in outer.sub_surveys:
             if low <= start and stop <= high:
                 break
         else:
             return False
-    return inner.tracks <= outer.tracks
+    return True

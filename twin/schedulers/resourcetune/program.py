@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twin.model.band import Configuration
+from twin.model.band import Band, Configuration
 from twin.model.system import System
 from twin.model.tasks import Emitter
 from twin.planning.subtasks import Floats, Insertion, SubSurveys, Subtasks
@@ -16,12 +16,14 @@ from twin.schedulers.resourcetune.configurations import (
     Placement,
     configurations_for,
     unique,
+    weighted,
 )
 from twin.schedulers.resourcetune.crowds import Crowd
 from twin.schedulers.resourcetune.rates import InsertionRates
 from twin.schedulers.resourcetune.work import Work, advance, portions
 
 _CROWDED = 400  # Below this many emitters, shrinking the LP saves less time than it takes.
+_FEW_CHANGES = 20  # emitters
 _COEFFICIENTS_IN_A_SUB_SURVEY = 15  # As a measure of cost. It brings columns as well as a row.
 
 
@@ -38,8 +40,11 @@ class Program:
         self._placement, self._lp = placement, lp
         self._subtasks: Subtasks | None = None
         self._sub_surveys: SubSurveys | None = None
+        self._for_bands: dict[Band, list[Configuration]] = {}
         self._for_surveys: dict[Configuration, None] = {}
         self._for_emitters: dict[Emitter, list[Configuration]] = {}
+        self._weighted: dict[Configuration, list[tuple[Observed, Insertion]]] = {}
+        self._weighted_for: Subtasks | None = None
 
     def pose(self, system: System, subtasks: Subtasks, most_coefficients: float) -> None:
         """An LP above that size is never built, and never solved."""
@@ -77,23 +82,38 @@ class Program:
             placed, subtasks = crowd.configurations, Subtasks(leaders, sub_surveys)
             row_of[subtasks.first_track :] = subtasks.first_track + np.array(group_of)
 
-        kept: dict[Observed, Insertion] = {}
-        for portion in portions(placed):
-            for observed, insertion in unique(portion, subtasks).items():
-                kept.setdefault(observed, insertion)
-            yield
+        listed = list(placed)
+        yield from self._weigh(listed, subtasks)
+        kept = unique(chain.from_iterable(map(self._weighted.__getitem__, listed)))
         yield from self._lp.update(system.nodes, subtasks, kept)
         self._merged, self._row_of = subtasks, row_of
+
+    def _weigh(self, configurations: list[Configuration], subtasks: Subtasks) -> Work:
+        """Only those that are new, or near an emitter that has come or gone."""
+        old, self._weighted_for, known = self._weighted_for, subtasks, self._weighted
+        changed = _emitters(subtasks) ^ _emitters(old) if old else set()
+        if not old or old.sub_surveys is not subtasks.sub_surveys or len(changed) > _FEW_CHANGES:
+            known.clear()
+        if len(known) > 2 * len(configurations):
+            known.clear()
+        for _, (low, high), _ in changed:
+            for near in [own for own in known if own[0].low <= low and high <= own[-1].high]:
+                del known[near]
+        for portion in portions([own for own in configurations if own not in known]):
+            known.update({own: weighted(own, subtasks) for own in portion})
+            yield
 
     def _place_on_surveys(self, system: System, sub_surveys: SubSurveys) -> Work:
         if sub_surveys is self._sub_surveys:
             return
-        placed: list[Configuration] = []
-        for portion in portions(sub_surveys.bands):
+        known = self._for_bands
+        for portion in portions(band for band in sub_surveys.bands if band not in known):
             for band in portion:
-                placed += configurations_for(system, Emitter(band), self._placement)
+                known[band] = configurations_for(system, Emitter(band), self._placement)
             yield
-        self._sub_surveys, self._for_surveys = sub_surveys, dict.fromkeys(placed)
+        self._for_bands = {band: known[band] for band in sub_surveys.bands}
+        self._for_surveys = dict.fromkeys(chain.from_iterable(self._for_bands.values()))
+        self._sub_surveys = sub_surveys
 
     def _place_on_emitters(self, system: System, emitters: list[Emitter]) -> Work:
         known = self._for_emitters
@@ -102,3 +122,7 @@ class Program:
                 known[emitter] = configurations_for(system, emitter, self._placement)
             yield
         self._for_emitters = {emitter: known[emitter] for emitter in emitters}
+
+
+def _emitters(subtasks: Subtasks) -> set[tuple[str, Band, int | None]]:
+    return {(t.id, e.band, e.max_bandwidth) for t in subtasks.tracks for e in t.emitters}

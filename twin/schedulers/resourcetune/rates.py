@@ -9,28 +9,32 @@ It is the paper's LP in a form that GLOP solves quickly and can keep warm:
   configuration then has a coefficient at each of its edges, not one in every sub-survey.
 - The LP has very many optima, and simplex wanders among them. Raising each weight by a fixed
   amount below 0.0001 settles on one.
-- When tasks change, only the rows and columns that differ are edited.
+- When tasks change, only the rows and columns that differ are edited. A column that is no longer
+  wanted is held at 0 until it has left the basis. Emptied at once, it would leave a hole in a
+  survey's chain of levels, and mending that takes as long as a cold solve.
 """
 
 import time
 import zlib
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from twin.planning import glop
-from twin.planning.subtasks import Floats, Insertion, Subtasks
+from twin.planning.subtasks import Floats, Insertion, SubSurveys, Subtasks
 from twin.schedulers.resourcetune.configurations import Observed, undominated
 from twin.schedulers.resourcetune.work import Work, advance, portions
 
-_Entries = tuple[tuple[int, int], ...]  # (constraint, coefficient)
+_Entries = frozenset[tuple[int, int]]  # (constraint, coefficient). A set remembers its hash.
+_Key = tuple[bool, _Entries]  # with whether it is on every node
+_ROUNDING = 1e-8  # A basic column's reduced cost is 0, up to this.
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class _Column:
     variable: Any
     index: int
@@ -45,10 +49,15 @@ class InsertionRates:
         self._solver = glop.new_solver()
         self._constraints: list[Any] = []
         self._levels: list[Any] = []
+        self._row_sums: list[int] = []  # over the columns that are wanted
         self._chains: dict[str, range] = {}  # task → its constraints
         self._spare_chains: defaultdict[int, list[range]] = defaultdict(list)
-        self._columns: dict[tuple[bool, _Entries], _Column] = {}
+        self._keys: dict[Observed, _Key] = {}
+        self._sub_surveys: SubSurveys | None = None
+        self._columns: dict[_Key, _Column] = {}
+        self._retired: dict[_Column, _Entries] = {}
         self._spare_columns: list[_Column] = []
+        self._reduced_costs: Sequence[float] = ()
 
     def update(
         self, nodes: int, subtasks: Subtasks, configurations: Mapping[Observed, Insertion]
@@ -62,28 +71,25 @@ class InsertionRates:
     ) -> Work:
         configurations = undominated(configurations)
         yield
-        if len(self._constraints) > 2 * subtasks.size + 100:
+        is_littered = len(self._retired) > 2 * len(configurations) + 1000
+        if is_littered or len(self._constraints) > 2 * subtasks.size + 100:
             self._start_afresh()
         constraint_of = self._update_rows(subtasks)
-        firsts = sorted(rows.start for rows in subtasks.sub_surveys.rows.values())
-        firsts.append(subtasks.first_track)
-        ones = [(index, 1) for index in constraint_of]  # Shared, since there may be millions.
-        wanted: dict[tuple[bool, _Entries], Insertion] = {}
-        for portion in portions(configurations.items()):
-            yield
-            for observed, insertion in portion:
-                wanted[insertion.fix, _entries(observed, ones, firsts)] = insertion
+        yield from self._update_keys(configurations, subtasks, constraint_of)
+        wanted = dict(
+            zip(map(self._keys.__getitem__, configurations), configurations.values(), strict=True)
+        )
+        yield from self._empty_retired()
         yield from self._update_columns(wanted, nodes)
-        self._insertions = [(self._columns[key].index, wanted[key]) for key in wanted]
+        self._insertions = list(wanted.values())
+        self._indices = np.array([self._columns[key].index for key in wanted], np.intp)
+        self._constraint_of = np.array(constraint_of, np.intp)
 
         # A row that nothing observes would make the LP infeasible, so it demands nothing.
-        observable = np.zeros(subtasks.size, bool)
-        for observed in configurations:
-            for start, stop in observed.sub_surveys:
-                observable[start:stop] = True
-        observable[list(set[int]().union(*(observed.tracks for observed in configurations)))] = True
-        self._observable = observable
-        self._set_demand = [self._levels[index].SetLb for index in constraint_of]
+        observers = np.array(self._row_sums)[self._constraint_of]
+        for rows in subtasks.sub_surveys.rows.values():
+            observers[rows] = observers[rows].cumsum()
+        self._observable = observers > 0
         self._demands = np.full(subtasks.size, np.nan)
 
     def solve(
@@ -97,8 +103,10 @@ class InsertionRates:
             response = self._solve(demands, until)
         except glop.OutOfTime:
             return None
-        values = list(response.variable_value)
-        return {insertion: values[i] for i, insertion in self._insertions if values[i] > 0}
+        self._reduced_costs = response.reduced_cost
+        values = np.array(response.variable_value)[self._indices]
+        used = np.flatnonzero(values > 0).tolist()
+        return {self._insertions[column]: float(values[column]) for column in used}
 
     def _solve(self, demands: Floats, until: float) -> Any:
         if not self._repair:
@@ -114,19 +122,28 @@ class InsertionRates:
 
     def _ask_glop(self, demands: Floats, parameters: str, until: float) -> Any:
         changed = np.flatnonzero(demands != self._demands)
-        for row, demand in zip(changed.tolist(), demands[changed].tolist(), strict=True):
-            self._set_demand[row](demand)
+        constraints = self._constraint_of[changed].tolist()
+        for index, demand in zip(constraints, demands[changed].tolist(), strict=True):
+            self._levels[index].SetLb(demand)
         self._demands = demands
         return glop.solve(self._solver, parameters, until - time.perf_counter())
 
     def _update_rows(self, subtasks: Subtasks) -> list[int]:
         """Returns the constraint that stands for each row."""
         lengths = {name: rows.stop - rows.start for name, rows in subtasks.rows.items()}
+        gone = set()
         for name, chain in list(self._chains.items()):
             if lengths.get(name) != len(chain):
                 self._spare_chains[len(chain)].append(self._chains.pop(name))
+                gone.add(name)
                 for index in chain:
                     self._levels[index].SetLb(0)
+        if subtasks.sub_surveys is not self._sub_surveys:
+            self._sub_surveys, self._keys = subtasks.sub_surveys, {}
+        elif gone:
+            self._keys = {
+                own: key for own, key in self._keys.items() if gone.isdisjoint(own.tracks)
+            }
         constraint_of = [0] * subtasks.size
         for name, length in lengths.items():
             if name not in self._chains:
@@ -143,30 +160,58 @@ class InsertionRates:
             self._levels.append(self._solver.NumVar(0, glop.INFINITY, ""))
             constraint.SetCoefficient(self._levels[-1], -1)
             self._constraints.append(constraint)
+            self._row_sums.append(0)
         return range(len(self._constraints) - length, len(self._constraints))
 
-    def _update_columns(
-        self, wanted: Mapping[tuple[bool, _Entries], Insertion], nodes: int
+    def _update_keys(
+        self,
+        configurations: Mapping[Observed, Insertion],
+        subtasks: Subtasks,
+        constraints: list[int],
     ) -> Work:
-        retired = []
+        if len(self._keys) > 2 * len(configurations):
+            self._keys = {}
+        firsts = sorted(rows.start for rows in subtasks.sub_surveys.rows.values())
+        firsts.append(subtasks.first_track)
+        # Shared, since there may be millions.
+        ones = {track.id: (self._chains[track.id][0], 1) for track in subtasks.tracks}
+        for portion in portions([own for own in configurations if own not in self._keys]):
+            yield
+            for observed in portion:
+                edges = _edges(observed, constraints, firsts)
+                entries = frozenset([*map(ones.__getitem__, observed.tracks), *edges])
+                self._keys[observed] = configurations[observed].fix, entries
+
+    def _empty_retired(self) -> Work:
+        """Those that the last optimum has left out of its basis become spare."""
+        costs, self._reduced_costs = self._reduced_costs, ()
+        for retired in list(self._retired) if costs else ():
+            if abs(costs[retired.index]) > _ROUNDING:
+                for index, _ in self._retired.pop(retired):
+                    self._constraints[index].SetCoefficient(retired.variable, 0)
+                self._spare_columns.append(retired)
+                yield
+
+    def _update_columns(self, wanted: Mapping[_Key, Insertion], nodes: int) -> Work:
         for unwanted in portions([key for key in self._columns if key not in wanted]):
             for key in unwanted:
                 column = self._columns.pop(key)
                 column.variable.SetUb(0)
-                for index, _ in key[1]:
-                    self._constraints[index].SetCoefficient(column.variable, 0)
-                retired.append(column)
+                self._retired[column] = key[1]
+                for index, coefficient in key[1]:
+                    self._row_sums[index] -= coefficient
             yield
         objective = self._solver.Objective()
-        for missing in portions(key for key in wanted if key not in self._columns):
+        for missing in portions([key for key in wanted if key not in self._columns]):
             for key in missing:
                 column = self._columns[key] = self._blank_column()
-                for index, coefficient in key[1]:
+                entries = tuple(sorted(key[1]))
+                for index, coefficient in entries:
                     self._constraints[index].SetCoefficient(column.variable, coefficient)
+                    self._row_sums[index] += coefficient
                 weight = nodes if key[0] else 1
-                objective.SetCoefficient(column.variable, weight + _tie_break(key[1]))
+                objective.SetCoefficient(column.variable, weight + _tie_break(entries))
             yield
-        self._spare_columns += retired  # Only now: they may still be in the warm basis.
 
     def _blank_column(self) -> _Column:
         if self._spare_columns:
@@ -176,20 +221,20 @@ class InsertionRates:
         return _Column(variable, variable.index())
 
 
-def _tie_break(entries: _Entries) -> float:
+def _tie_break(entries: tuple[tuple[int, int], ...]) -> float:
     """Least for configurations that start on a coarse grid of rows, which keeps edges few."""
     off_grid = sum(entries[0][0] % pitch > 0 for pitch in (2, 4, 8))
     noise = zlib.crc32(repr(entries).encode()) / 2**32
     return 1e-4 * (off_grid + 0.3 * noise) / 4
 
 
-def _entries(observed: Observed, ones: list[tuple[int, int]], firsts: list[int]) -> _Entries:
+def _edges(observed: Observed, constraints: list[int], firsts: list[int]) -> list[tuple[int, int]]:
     """+1 where a run starts or enters another survey, −1 where it ends inside one."""
-    entries = [ones[row] for row in observed.tracks]
+    entries = []
     for start, stop in observed.sub_surveys:
-        entries.append(ones[start])
         following = bisect_left(firsts, stop)
-        entries += [ones[row] for row in firsts[bisect_right(firsts, start) : following]]
+        entered = firsts[bisect_right(firsts, start) : following]
+        entries += [(constraints[row], 1) for row in (start, *entered)]
         if firsts[following] != stop:
-            entries.append((ones[stop][0], -1))
-    return tuple(sorted(entries))
+            entries.append((constraints[stop], -1))
+    return entries
