@@ -119,3 +119,26 @@ def test_a_restart_for_every_plan_costs_little():
     short = OVERLOAD.replace("plans: 40", "plans: 12")
     restarted = drive(short, lambda request: Shortfall().plan(request))[0].theta
     assert restarted == pytest.approx(drive(short, Shortfall())[0].theta, rel=0.03)
+
+
+@pytest.mark.parametrize("weight", [1e-6, 1e6, 1e9])
+def test_an_easy_task_changes_theta_little_whatever_its_weight(weight):
+    def theta(weight):
+        vip = track("vip", 0.01, "{band: [12000, 12010]}", more=f"weight: {weight},")
+        return drive(PATIENT + "seed: 78\nplans: 20\ngenerate: {}\ntracks:\n" + vip, Shortfall())[
+            0
+        ].theta
+
+    assert theta(weight) == pytest.approx(theta(1), abs=0.02)
+
+
+def test_heavy_tasks_that_compete_keep_their_order():
+    weights = {"light": 1, "heavy": 1e6, "heavier": 3e6}
+    tracks = [
+        track(name, 0.7, f"{{band: [{1000 * i}, {1000 * i + 10}]}}", more=f"weight: {weight},")
+        for i, (name, weight) in enumerate(weights.items(), 1)
+    ]
+    result, _ = drive(ONE_LANE + "tracks:\n" + "".join(tracks), Shortfall(0))
+    assert [own.observed_steps / 500 for own in result.tracks] == pytest.approx(
+        [0, 0.3, 0.7], abs=0.01
+    )

@@ -69,7 +69,8 @@ class Layout:
         self.widths = np.r_[no_band, np.diff(self.edges)[self.cell_of]]
         tasks: list[Track | Survey] = [*tracks, *surveys]
         self.goals: Floats = np.array([task.goal for task in tasks], float)[self.task_of]
-        self.costs: Floats = np.array([task.weight for task in tasks], float)[self.task_of]
+        self.weights: Floats = np.array([task.weight for task in tasks], float)[self.task_of]
+        self.costs = self.weights.copy()
         """What each row adds to Θ for each unit of rate that it falls short."""
         self.costs[len(tracks) :] *= (
             self.widths[len(tracks) :] / np.array([b.width for b in bands])[survey_of]

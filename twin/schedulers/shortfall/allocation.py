@@ -8,9 +8,10 @@
 Its duals put a price on every row, and on a receiver.
 """
 
+import time
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from scipy import sparse
 from twin.planning import glop
 from twin.planning.layout import Layout
 from twin.planning.subtasks import Floats
+from twin.schedulers.shortfall.weights import SAFE_PRICE, capped_costs, caps, likely_cap
 
 _FLOOR_MARGIN = 0.9  # Of the most that fits, to leave room for rounding.
 _MOST_FIXES = 100_000  # A larger LP would not end within a plan.
@@ -31,6 +33,8 @@ class Allocation:
     receiver_price: float
     floor: float
     """The floor that was asked for, or less if that does not fit."""
+    cap: float
+    """On the weights. The prices are shares of the costs that it leaves."""
 
 
 def allocate(
@@ -45,15 +49,23 @@ def allocate(
 
     Without an answer in time, prices start in the middle and feedback finds them more slowly.
     """
-    if seconds > 0 and len(layout.fixed_emitter) <= _MOST_FIXES and layout.goals.any():
-        program = _Program(layout, on_air, working, seconds / 3)
-        attainable = attainable * program.servable
-        with suppress(glop.SolveFailed):
-            return program.least_theta(attainable, floor)
-        with suppress(glop.SolveFailed):
-            floor = min(floor, _FLOOR_MARGIN * program.most(attainable))
-            return program.least_theta(attainable, floor)
-    return Allocation(np.full(len(layout.goals), 0.5), 0.0, floor)
+    found = Allocation(np.full(len(layout.goals), 0.5), 0.0, floor, likely_cap(layout))
+    if seconds <= 0 or len(layout.fixed_emitter) > _MOST_FIXES or not layout.goals.any():
+        return found
+    until, program = time.perf_counter() + seconds, _Program(layout, on_air, working, seconds / 3)
+    attainable = attainable * program.servable
+    with suppress(glop.SolveFailed):
+        for cap in caps(layout):
+            try:
+                tried = program.least_theta(attainable, floor, cap)
+            except glop.SolveFailed:
+                floor = min(floor, _FLOOR_MARGIN * program.most(attainable))
+                tried = program.least_theta(attainable, floor, cap)
+            if not ((layout.weights > cap) & (attainable > 0) & (tried.prices > SAFE_PRICE)).any():
+                return tried
+            if time.perf_counter() > until - seconds / 3:
+                break
+    return replace(found, floor=floor)
 
 
 class _Program:
@@ -77,13 +89,13 @@ class _Program:
         self._limits = -np.array([sum(working), min(working)], float)
         self.servable = np.r_[np.full(tracks, all(working)), np.full(heard.shape[0], any(working))]
 
-    def least_theta(self, attainable: Floats, floor: float) -> Allocation:
-        goals, costs = self._layout.goals, self._layout.costs
+    def least_theta(self, attainable: Floats, floor: float, cap: float) -> Allocation:
+        goals, costs = self._layout.goals, capped_costs(self._layout, cap)
         scale = costs.max()
         upper = np.maximum(goals - floor * attainable, 0)
         duals = self._solve(sparse.eye(len(goals)), costs / scale, upper, goals).duals * scale
         prices = np.minimum(duals[: len(goals)], costs) / np.where(costs > 0, costs, 1)
-        return Allocation(prices, float(duals[len(goals)]), floor)
+        return Allocation(prices, float(duals[len(goals)]), floor, cap)
 
     def most(self, rates: Floats) -> float:
         """The largest share of these rates that all rows can have at once."""

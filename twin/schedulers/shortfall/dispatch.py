@@ -35,7 +35,13 @@ class Dispatcher:
         self._keeps_watch = False
 
     def fill(
-        self, builder: PlanBuilder, step: int, prices: Floats, appeal: Floats, chance: Floats
+        self,
+        builder: PlanBuilder,
+        step: int,
+        costs: Floats,
+        prices: Floats,
+        appeal: Floats,
+        chance: Floats,
     ) -> Floats:
         """Returns each row's chance of being observed. The last two arguments are per emitter."""
         layout, tracks, nodes = self._layout, len(self._layout.tracks), builder.nodes
@@ -43,7 +49,7 @@ class Dispatcher:
         # After the cells come the emitters. One spare receiver keeps watch on a silent emitter,
         # so that its return is noticed at a fraction of the cost of trying to fix it.
         self._keeps_watch = not appeal.all()
-        cells = np.concatenate((cells, SPARE * layout.costs[layout.track_of] * (appeal == 0)))
+        cells = np.concatenate((cells, SPARE * costs[layout.track_of] * (appeal == 0)))
         track_prices, fixed = prices[:tracks].copy(), np.zeros(tracks)
         pair_appeal, pair_chance = self._best_of_pair(appeal), self._best_of_pair(chance)
 

@@ -7,6 +7,7 @@ from twin.model.system import System
 from twin.planning.layout import Layout
 from twin.planning.subtasks import Floats
 from twin.schedulers.shortfall.allocation import Allocation
+from twin.schedulers.shortfall.weights import capped_costs
 
 _FEEDBACK = 1.25  # How far one step of deficit moves a price, in logits.
 _LP_CONFIDENCE = 0.15  # LP prices start at least this far from 0 and 1, so feedback has a grip.
@@ -22,6 +23,7 @@ class Prices:
 
     def __init__(self, system: System, layout: Layout, coarse: Layout, lp: Allocation) -> None:
         self._layout, self._floor = layout, lp.floor
+        self.costs = capped_costs(layout, lp.cap)
         start = np.r_[lp.prices, 0.5][layout.rows_in(coarse)]
         start = np.clip(start, _LP_CONFIDENCE, 1 - _LP_CONFIDENCE)
         self._logits = np.log(start / (1 - start))
@@ -29,7 +31,7 @@ class Prices:
         # as a hundredth of a receiver, or it could never win one.
         receivers = np.maximum(layout.widths / heard_width(system.widest_shapes()[0]), 0.01)
         receivers[: len(layout.tracks)] = system.nodes
-        going = max(lp.receiver_price, 0.01 * layout.costs.max(initial=0))
+        going = max(lp.receiver_price, 0.01 * self.costs.max(initial=0))
         self._going_rates = going * receivers
 
     def at(self, age: Floats, observed: Floats, unseen: Floats, attainable: Floats) -> Floats:
@@ -39,7 +41,7 @@ class Prices:
         share = 0.5 + 0.5 * np.tanh((self._logits + _FEEDBACK * deficit) / 2)
         # Ties and spare receivers go to whatever has waited longest, for its goal.
         share += SPARE * np.minimum(unseen * goals, 100)
-        prices: Floats = self._layout.costs * share * (goals > 0)
+        prices: Floats = self.costs * share * (goals > 0)
         if self._floor:
             rates = self._floor * attainable
             overdue = np.maximum(

@@ -58,7 +58,9 @@ class Shortfall:
             self._unseen += 1
             prices = self._prices.at(age, observed, self._unseen, attainable)
             appeal = liveliness.appeal(random)
-            gained = self._dispatcher.fill(builder, step, prices, appeal, liveliness.chance)
+            gained = self._dispatcher.fill(
+                builder, step, self._prices.costs, prices, appeal, liveliness.chance
+            )
             observed += gained
             self._unseen[gained > 0] = 0
             if time.perf_counter() > started + _LAST_STEP_SHARE * request.deadline:
