@@ -57,4 +57,6 @@ def test_every_scenario_key_is_in_the_manual():
     manual = "".join(page.read_text("utf-8") for page in PAGES)
     schema = json_schema()
     keys = {key for part in (schema, *schema["$defs"].values()) for key in part["properties"]}
-    assert [key for key in keys if not re.search(rf"`(\w+\.)?{key}`|\b{key}: ", manual)] == []
+    assert [
+        key for key in keys - {"<<"} if not re.search(rf"`(\w+\.)?{key}`|\b{key}: ", manual)
+    ] == []

@@ -155,6 +155,20 @@ def test_shipped_scenarios_survive_writing_and_match_the_json_schema(path):
     jsonschema.validate(yaml.safe_load(path.read_text("utf-8")), json_schema())
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name: 2024\ndiscovery: Survey\nscheduler: {on_miss: IDLE}\ngenerate: {}",
+        "seed:\nfaults:\nscheduler:\ngenerate: {}",
+        "surveys: [{id: NO, goal: 30%, band: [1 GHz, 2 GHz]}, {id: 7, goal: 0.1, band: [1, 2]}]",
+        "tracks: [{id: t, goal: 1, emitters: [{band: [1, 2], on_air: [], max_bandwidth: }]}]",
+    ],
+)
+def test_the_json_schema_accepts_what_validate_does(text):
+    loads(text)
+    jsonschema.validate(yaml.safe_load(text), json_schema())
+
+
 def test_the_printed_json_schema_catches_a_misspelt_key(cli):
     with pytest.raises(jsonschema.ValidationError, match="gaol"):
         jsonschema.validate(yaml.safe_load(CLEAN + "gaol: 1"), json.loads(cli("schema").out))

@@ -115,6 +115,8 @@ def _name(value: object) -> str:
 
 def option_value(value: Any) -> Any:
     """A scheduler option as JSON would hold it: unquoted numbers and booleans get their type."""
+    if hasattr(value, "tolist"):  # NumPy's numbers and arrays
+        value = value.tolist()
     if isinstance(value, dict):
         return {str(key): option_value(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -145,7 +147,16 @@ _AS_LIST = PlainSerializer(lambda pair: [*pair])
 _LOWER = BeforeValidator(lambda word: word.strip().lower() if isinstance(word, str) else word)
 _width = positive(_frequency)
 
-Name = Annotated[str, PlainValidator(_name), _SCALAR]
+
+def _any_case(*words: str) -> WithJsonSchema:
+    spelt = ("".join(f"[{letter.upper()}{letter}]" for letter in word) for word in words)
+    pattern = rf"^\s*({'|'.join(spelt)})\s*$"
+    return WithJsonSchema({"anyOf": [{"enum": [*words]}, {"type": "string", "pattern": pattern}]})
+
+
+# To an editor, the names `NO` and `null` are a boolean and nothing.
+NAME_SCHEMA = {"not": {"type": ["array", "object"]}}
+Name = Annotated[str, PlainValidator(_name), WithJsonSchema(NAME_SCHEMA)]
 Count = Annotated[int, PlainValidator(units.parse_count), _SCALAR]
 PositiveCount = Annotated[int, PlainValidator(positive(units.parse_count)), _SCALAR]
 Number = Annotated[float, PlainValidator(units.parse_number), _SCALAR]
@@ -165,5 +176,5 @@ Counts = Annotated[
     Span, PlainValidator(_range(positive(units.parse_count))), _AS_LIST, _SCALAR_OR_PAIR
 ]
 OptionValue = Annotated[Any, PlainValidator(option_value), WithJsonSchema({})]
-OnMiss = Annotated[Literal["repeat", "idle"], _LOWER]
-Discovery = Annotated[Literal["told", "survey"], _LOWER]
+OnMiss = Annotated[Literal["repeat", "idle"], _LOWER, _any_case("repeat", "idle")]
+Discovery = Annotated[Literal["told", "survey"], _LOWER, _any_case("told", "survey")]
