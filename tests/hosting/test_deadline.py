@@ -6,6 +6,7 @@ import pytest
 import twin
 from tests.support.processes import living, start_twin, wait_until
 from tests.support.worlds import ROGUES, SMALL, scenario
+from twin.report.stored_run import StoredRun
 
 ROGUE = f"{ROGUES}:Rogue"
 
@@ -124,5 +125,21 @@ def test_no_process_outlives_a_stopped_run_and_its_folder_is_readable(write, tmp
     replayed = twin.replay(out / "scenario.yaml", out / "plans.jsonl")
     assert replayed.plans == 3
     assert "Traceback" not in err
-    if how == signal.SIGINT:
+    if how != signal.SIGKILL:
         assert (process.returncode, summary["plans"], summary["theta"]) == (130, 3, replayed.theta)
+
+
+def test_a_run_killed_outright_reports_the_plans_that_it_finished(write, tmp_path):
+    pids, out = tmp_path / "pids", tmp_path / "out"
+    options = [f"--option={option}" for option in ("vice=hang_natively", "at=3", f"pids={pids}")]
+    with start_twin("run", write(SMALL), "--scheduler", ROGUE, *options, "--out", out) as process:
+        wait_until(
+            lambda: pids.exists() and json.loads((out / "summary.json").read_text())["plans"] == 3
+        )
+        process.kill()
+    theta = twin.replay(out / "scenario.yaml", out / "plans.jsonl").theta
+    summary = json.loads((out / "summary.json").read_text())
+    assert summary["theta"] == theta > 0
+    (out / "summary.json").write_text(json.dumps(summary | {"plans": 0, "theta": 0}))
+    result = StoredRun(out).result  # As if it had been killed before it could save that.
+    assert (result.plans, result.theta, result.partial) == (3, theta, True)

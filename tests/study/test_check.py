@@ -82,3 +82,28 @@ def test_expect_limits_theta_and_misses(write):
     late = SMALL.replace("deadline: 60", "latency: 3")
     with pytest.raises(AssertionError, match="misses 4 exceeds 3"):
         assert_no_regression(write(late + "expect: {deadline_misses_max: 3}"))
+
+
+PASSING = SMALL + "name: twice\nexpect: {theta_max: 9}\n"
+
+
+def test_junit_cases_have_distinct_names_and_a_time(cli, write, tmp_path):
+    assert cli("check", write(PASSING), write(PASSING, "b.yaml"), "--junit", "j.xml").code == 0
+    cases = list(ElementTree.parse(tmp_path / "j.xml").iter("testcase"))
+    assert [case.get("name") for case in cases] == ["twice", "twice (2)"]
+    assert all(float(case.get("time")) > 0 for case in cases)
+
+
+def test_an_earlier_pass_does_not_outlive_a_check_that_could_not_run(cli, write, tmp_path):
+    assert cli("check", write(PASSING), "--junit", "j.xml").code == 0
+    assert cli("check", write(PASSING + "gaol: 1"), "--junit", "j.xml").code == 2
+    (error,) = ElementTree.parse(tmp_path / "j.xml").iter("error")
+    assert "gaol" in error.text
+
+
+def test_baseline_entries_that_were_not_checked_are_mentioned(cli, write):
+    both = write(PASSING), write(PASSING.replace("twice", "forgotten"), "b.yaml")
+    cli("check", *both, "--baseline", "b.json", "--update")
+    ran = cli("check", both[0], "--baseline", "b.json")
+    assert ran.code == 0
+    assert "forgotten" in ran.out + ran.err

@@ -1,7 +1,6 @@
 import csv
 import json
 import signal
-import subprocess
 import sys
 from dataclasses import replace
 
@@ -11,33 +10,13 @@ from scipy import stats
 
 import twin
 from tests.support.processes import living, start_twin, wait_until
+from tests.support.studies import GATED, WORLD
 from tests.support.worlds import ROGUES
 from twin.hosting.launch import describe
 from twin.study.compare import execution
 from twin.study.compare.statistics import Run, analyze
 
-WORLD = "plans: 3\nscheduler: {deadline: 60}\ngenerate: {tracks: 10, surveys: 3}\n"
 TWO = ["--scheduler", "sweep", "--scheduler", "greedy"]
-# Notes each run that it starts. While the gate file exists, only the first two get past plan 0.
-GATED = """
-import os, time
-from pathlib import Path
-from twin.schedulers.sweep import Sweep
-class Gated(Sweep):
-    def plan(self, request):
-        here = Path(__file__).parent
-        if request.plan == 0:
-            with open(here / "started", "a") as log:
-                print(os.getpid(), file=log)
-            turn = (here / "started").read_text().split().index(str(os.getpid()))
-            while turn >= 2 and (here / "gate").exists():
-                time.sleep(0.02)
-        return super().plan(request)
-"""
-
-
-def thetas(document):
-    return [(run["scheduler"], run["seed"], run["theta"]) for run in document["runs"]]
 
 
 def runs_with(**thetas):
@@ -98,7 +77,7 @@ def test_it_runs_every_combination_as_run_would(cli, write, tmp_path):
     assert [float(row["theta"]) for row in rows] == [run["theta"] for run in document["runs"]]
 
 
-@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGTERM, signal.SIGINT])
 def test_it_resumes_after_a_kill_without_redoing_work(cli, write, tmp_path, how):
     gate, started = write("", "gate"), write("", "started")
     command = [
@@ -120,7 +99,7 @@ def test_it_resumes_after_a_kill_without_redoing_work(cli, write, tmp_path, how)
         family = [child.pid for child in psutil.Process(process.pid).children(recursive=True)]
         process.send_signal(how)
         process.communicate()
-    assert process.returncode == (130 if how == signal.SIGINT else -how)
+    assert process.returncode == (-how if how == signal.SIGKILL else 130)
     wait_until(lambda: not living(family))
     assert json.loads((tmp_path / "c/comparison.json").read_text())["partial"]
     gate.unlink()
@@ -195,53 +174,38 @@ def test_a_slip_in_the_command_is_refused_before_anything_runs(cli, write, flags
     assert cause in ran.err
 
 
-@pytest.fixture
-def cluster(tmp_path):
-    """A real Dask scheduler and two workers, all on loopback."""
-    contact = tmp_path / "scheduler.json"
-    common = ["--host", "127.0.0.1", "--scheduler-file", contact, "--no-dashboard"]
-    common += ["--dashboard-address", "127.0.0.1:0"]
-
-    def start(*arguments):
-        command = [sys.executable, "-m", "dask", *arguments, *common]
-        return subprocess.Popen(command, stderr=subprocess.DEVNULL, cwd="/")
-
-    processes = [start("scheduler", "--port", "0")]
-    processes += [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
-    try:
-        from distributed import Client
-
-        wait_until(lambda: contact.exists() and contact.read_text().endswith("}"))
-        address = json.loads(contact.read_text())["address"]
-        with Client(address) as client:
-            client.wait_for_workers(2, timeout=120)
-        yield address, processes[1:]
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+def test_a_second_comparison_is_kept_out_of_a_folder_in_use(cli, write, tmp_path):
+    write("", "gate")
+    started = write("", "started")
+    command = ["compare", write(WORLD), "--out", tmp_path / "c", "--jobs", 1]
+    with start_twin(*command, "--scheduler", f"{write(GATED, 'g.py')}:Gated") as first:
+        wait_until(started.read_text)
+        second = cli(*command, *TWO)
+        first.kill()
+    assert second.code == 2
+    assert "another comparison is writing to it" in second.err
+    assert cli(*command, "--scheduler", "sweep", "--seeds", 1).code == 0
 
 
-def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(cli, write, tmp_path, cluster):
-    address, workers = cluster
-    gate, started = write("", "gate"), write("", "started")
-    write(GATED, "g.py")
-    command = ["compare", write(WORLD), "--scheduler", "g.py:Gated", "--seeds", 6, "--json"]
+def test_the_tables_of_another_comparison_are_set_aside(cli, write, tmp_path):
+    command = ["compare", write(WORLD), "--out", "c", "--jobs", 1, "--scheduler"]
+    cli(*command, "sweep", "--seeds", 1)
+    cli(*command, "sweep", "--seeds", 2)
+    assert not (tmp_path / "c/earlier").exists()
+    tables = (tmp_path / "c/runs.csv").read_text()
+    cli(*command, "greedy", "--seeds", 1)
+    assert (tmp_path / "c/earlier/1/runs.csv").read_text() == tables
 
-    def busy(worker):
-        waiting = set(map(int, started.read_text().split()[2:]))
-        return waiting & {
-            child.pid for child in psutil.Process(worker.pid).children(recursive=True)
-        }
 
-    with start_twin(*command, "--cluster", address, cwd=tmp_path) as process:
-        wait_until(lambda: any(map(busy, workers)))
-        victim = next(filter(busy, workers))
-        orphans = busy(victim)
-        victim.kill()
-        wait_until(lambda: not living(orphans))
-        gate.unlink()
-        out, err = process.communicate()
-    assert process.returncode == 0, err
-    assert len(started.read_text().split()) == 6 + 1
-    assert thetas(json.loads(out)) == thetas(json.loads(cli(*command).out))
+def test_each_run_gets_a_scheduler_that_has_never_run(write):
+    code = """
+import numpy
+from twin.schedulers.sweep import Sweep
+class Once(Sweep):
+    def __init__(self):
+        assert not hasattr(numpy, "touched")
+        numpy.touched = True
+        super().__init__()
+"""
+    comparison = twin.compare(write(WORLD), f"{write(code, 'once.py')}:Once", seeds=3, jobs=1)
+    assert (len(comparison.runs), len(comparison.failed)) == (3, 0)

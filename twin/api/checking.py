@@ -1,16 +1,20 @@
 """The regression gate."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from twin.api.scenarios import Source, StrPath, each_source, with_arguments
 from twin.errors import InputError
+from twin.hosting.spawning import reusing_imports
 from twin.model.units import parse_number
-from twin.report.junit import to_junit
-from twin.scenario.schema import origin_of
+from twin.report.junit import error_junit, to_junit
+from twin.scenario.schema import Scenario, origin_of
 from twin.study import check as gate
-from twin.study.check import Check, Tolerance
+from twin.study.check import Check, Tolerance, Verdict
 from twin.study.files import refuse_to_replace, write_whole
 from twin.study.trial import Contender, prepare
 
@@ -32,25 +36,42 @@ def check(
 
     The value is true if all passed. With nothing to check against, it raises InputError.
     """
-    allowed = Tolerance(_number("--tolerance", tolerance), _number("--slack", slack))
-    loaded = [with_arguments(source, deadline=deadline) for source in each_source(scenarios)]
-    if not loaded:
-        raise InputError("there is nothing to check. Give a scenario.")
+    many = [scenarios] if isinstance(scenarios, Scenario | str | PathLike) else list(scenarios)
     stored = None if baseline is None else Path(baseline)
-    if junit is not None:
-        inputs = [Path(origin_of(scenario).file) for scenario in loaded]
-        refuse_to_replace(Path(junit), inputs + ([stored] if stored else []))
-    trials = [prepare(scenario, scheduler, options).afresh() for scenario in loaded]
-    verdicts = []
-    for verdict in gate.check(trials, stored, allowed, update):
-        verdicts.append(verdict)
-        if progress:
-            from twin.report.terminal.studies import show_verdict
+    with _junit_file(junit, [*many, *filter(None, [stored])]) as write, reusing_imports():
+        allowed = Tolerance(_number("--tolerance", tolerance), _number("--slack", slack))
+        loaded = [with_arguments(source, deadline=deadline) for source in each_source(many)]
+        if not loaded:
+            raise InputError("there is nothing to check. Give a scenario.")
+        trials = [prepare(scenario, scheduler, options).afresh() for scenario in loaded]
+        outcome = gate.check(trials, stored, allowed, update, _show if progress else lambda _: None)
+        write(to_junit(outcome.verdicts))
+    return outcome
 
-            show_verdict(verdict)
-    if junit is not None:
-        write_whole(Path(junit), to_junit(verdicts))
-    return Check(tuple(verdicts))
+
+@contextmanager
+def _junit_file(junit: StrPath | None, inputs: list[Source]) -> Iterator[Callable[[str], None]]:
+    """It says that the check failed until it is written, so that no earlier pass outlives that."""
+    if junit is None:
+        yield lambda text: None
+        return
+    path = Path(junit)
+    files = [Path(origin_of(own).file if isinstance(own, Scenario) else own) for own in inputs]
+    inside = [own for folder in files if folder.is_dir() for own in folder.glob("*.y*ml")]
+    refuse_to_replace(path, files + inside)
+    if path.is_file() or not path.exists():  # A pipe can be written only once.
+        write_whole(path, error_junit("The check did not finish."))
+    try:
+        yield partial(write_whole, path)
+    except InputError as error:
+        write_whole(path, error_junit(str(error)))
+        raise
+
+
+def _show(verdict: Verdict) -> None:
+    from twin.report.terminal.studies import show_verdict
+
+    show_verdict(verdict)
 
 
 def _number(flag: str, value: float | str) -> float:

@@ -1,15 +1,15 @@
 """Schedulers against each other."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any, cast
 
 from twin.api.reports import need_folder, write_report
 from twin.api.scenarios import Source, StrPath, each_source, with_arguments
 from twin.errors import InputError, Interrupted
-from twin.report.comparison_folder import write_comparison
-from twin.study.compare import execution
+from twin.hosting.spawning import reusing_imports
+from twin.report.comparison_folder import set_aside_other_tables, write_comparison
 from twin.study.compare.jobs import plan_jobs
 from twin.study.compare.statistics import Comparison
 from twin.study.compare.store import Store
@@ -51,25 +51,33 @@ def compare(
     contenders = cast(list[Contender], [schedulers] if is_one else list(cast(Any, schedulers)))
     if not (loaded and contenders):
         raise InputError("there is nothing to compare. Give a scenario and a scheduler.")
-    study = Study(plan_jobs(loaded, contenders, seeds, _sweeps(options, sweep), bound), store)
-    remaining = study.remaining
+    with reusing_imports():
+        planned = plan_jobs(loaded, contenders, seeds, _sweeps(options, sweep), bound)
+        with store.alone() if store else nullcontext():
+            comparison = _finish(Study(planned, store), jobs, cluster, out, progress)
+    if report and out is not None:
+        write_report(out)
+    return comparison
 
+
+def _finish(
+    study: Study, jobs: int | None, cluster: str | None, out: StrPath | None, progress: bool
+) -> Comparison:
     def so_far() -> Comparison:
         comparison = study.comparison()
         if out is not None:
             write_comparison(Path(out), comparison)
         return comparison
 
-    so_far()
+    if out is not None:
+        set_aside_other_tables(Path(out), study.keys)
+        so_far()
     try:
         with _progress(study, out, progress) as on_done:
-            study.run(execution.anywhere(remaining, jobs, cluster), on_done)
+            study.run(jobs, cluster, on_done)
     except KeyboardInterrupt:
         raise Interrupted(so_far()) from None
-    comparison = so_far()
-    if report and out is not None:
-        write_report(out)
-    return comparison
+    return so_far()
 
 
 def _sweeps(

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from twin.errors import InputError
 from twin.scenario import loader
-from twin.scenario.changes import placed
+from twin.scenario.changes import argument_changes, placed
 from twin.scenario.json_schema import json_schema
 from twin.scenario.origin import KeyPath, Origin
 from twin.scenario.schema import Scenario, parse
@@ -81,8 +81,7 @@ def with_arguments(
     scenario: Source, seed: object = None, plans: object = None, deadline: object = None
 ) -> Scenario:
     """Those that are None are left as the scenario has them."""
-    changes = {"seed": seed, "plans": plans, "scheduler.deadline": deadline}
-    return _changed(scenario, {key: value for key, value in changes.items() if value is not None})
+    return _changed(scenario, argument_changes(seed, plans, deadline))
 
 
 def each_source(sources: Source | Iterable[Source]) -> Iterator[Source]:

@@ -31,18 +31,21 @@ def check(
     from twin.report.terminal.console import note, say
 
     outcome = twin.check(
-        shared.load_all(scenarios, deadline=deadline),
+        scenarios,
         scheduler=scheduler,
         options=shared.pairs("--option", option),
         baseline=baseline,
         update=update,
         tolerance=tolerance,
         slack=slack,
+        deadline=deadline,
         junit=junit,
         progress=True,
     )
     passed = sum(verdict.passed for verdict in outcome.verdicts)
     say(f"{passed} of {len(outcome.verdicts)} scenarios passed.", "bold")
+    if outcome.unchecked:
+        say(f"In the baseline, but not checked: {', '.join(outcome.unchecked)}.", "yellow")
     if update:
         note(f"Wrote {baseline}" if outcome else f"{baseline} is unchanged.")
     raise typer.Exit(0 if outcome else 1)

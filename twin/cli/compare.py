@@ -15,6 +15,7 @@ _SWEEP = (
 
 
 def compare(
+    context: typer.Context,
     scenarios: shared.ScenarioFiles,
     scheduler: Annotated[
         list[str], flag("--scheduler", "NAME", f"{shared.SCHEDULER_HELP} Repeatable.")
@@ -43,6 +44,9 @@ def compare(
     as_json: shared.Json = False,
 ) -> None:
     """Compare schedulers on identical worlds."""
+    from twin.api.head_start import head_start
+
+    context.with_resource(head_start(scheduler[0] if scheduler else None))
     from twin.report.terminal.console import warn
     from twin.report.terminal.studies import show_comparison, show_failed_runs
 

@@ -1,6 +1,5 @@
 """The `twin` command."""
 
-import io
 import os
 import sys
 import warnings
@@ -22,7 +21,9 @@ from twin.cli import (
     schema,
     validate,
 )
+from twin.cli.streams import prepare_streams
 from twin.errors import InputError, is_schedulers
+from twin.interrupt import stoppable
 from twin.version import __version__
 
 app = typer.Typer(
@@ -70,12 +71,11 @@ def _twin(
 def main() -> None:
     # Nothing here multiplies large matrices, and idle BLAS threads would only steal cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+    prepare_streams()
     warnings.showwarning = _show_warning
     try:
-        app(prog_name="twin")
+        with stoppable():
+            app(prog_name="twin")
     except (InputError, OSError) as error:
         if is_schedulers(error):  # It ran in this process, and its traceback is what is wanted.
             raise

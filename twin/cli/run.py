@@ -30,6 +30,7 @@ def run(
     as_json: shared.Json = False,
 ) -> None:
     """Simulate a scenario and measure Θ."""
+    from twin.api.head_start import head_start
 
     def simulate() -> twin.Result:
         # In this process, what a scheduler prints would end up in the JSON.
@@ -48,4 +49,5 @@ def run(
                 progress=True,
             )
 
-    shared.present(simulate, as_json, out, report, fail_fast)
+    with nullcontext() if in_process else head_start(scheduler):
+        shared.present(simulate, as_json, out, report, fail_fast)

@@ -79,17 +79,14 @@ def changes(
     deadline: str | None = None,
 ) -> dict[str, Any]:
     """The scenario keys that flags set."""
-    from twin.scenario.changes import FlagKey
+    from twin.scenario.changes import FlagKey, argument_changes
     from twin.scenario.yaml_reader import read_yaml
 
     keys: dict[str, Any] = {}
     for key, value in pairs("--set", settings).items():
         keys[FlagKey.of(key, f"--set {key}")] = read_yaml(value, f"--set {key}")[0]
-    for key, given in (("seed", seed), ("plans", plans), ("scheduler.deadline", deadline)):
-        if given is not None:
-            keys.pop(key, None)
-            keys[FlagKey.of(key, f"--{key.rpartition('.')[2]}")] = given
-    return keys
+    arguments = argument_changes(seed, plans, deadline)
+    return {key: value for key, value in keys.items() if key not in arguments} | arguments
 
 
 def load(

@@ -19,6 +19,7 @@ from twin.model.request import Request
 from twin.model.units import format_seconds
 
 _RESTART_ATTEMPTS = 3
+_UNASKED = "a line came before the request. Send one for each request, and log to standard error."
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Host:
         self._launch = partial(
             launch, replace(recipe, patience=timing.patience), on_output, on_wake
         )
-        self._tells_stack = not recipe.name.startswith(EXEC)
+        self._is_python = not recipe.name.startswith(EXEC)
         self._timing = timing
         self._on_wake = on_wake
         self._program: Program | None
@@ -76,6 +77,10 @@ class Host:
             cause = f"it could not be restarted: {self._failed_restarts[-1]}"
             return self._fail(request, "crash", cause, None)
 
+        if not self._is_python and (early := program.unasked()):
+            if early.text:
+                return self._fail(request, "illegal_plan", _UNASKED, None)
+            return self._fail(request, "crash", program.cause_of_death(), None)
         question = wire.encode_request(request)
         asked = time.perf_counter()
         program.send(question)
@@ -85,7 +90,7 @@ class Host:
             program.kill()
             raise
         if line is None:
-            stack = last_stack(program) if self._tells_stack else ""
+            stack = last_stack(program) if self._is_python else ""
             return self._miss(
                 request, f"it was killed after {format_seconds(timing.patience)}{stack}"
             )
@@ -137,5 +142,11 @@ def _plan_in(line: Line, asked: float, request: Request) -> Plan:
         found = quote(line.text[:200].decode(errors="replace").strip())
         raise IllegalPlan(f'the reply was {found}. Send {{"steps": ...}}; log to standard error.')
     if line.at < asked:
-        raise IllegalPlan("the reply came before the request. Send one line for each request.")
+        raise IllegalPlan(_UNASKED)
+    named = reply.get("plan")
+    if type(named) in (int, float) and named != request.plan:
+        raise IllegalPlan(
+            f"the reply was for plan {named}, and not for plan {request.plan}. "
+            "Answer each request once, and in turn."
+        )
     return plan_in(reply, request.system)

@@ -8,7 +8,8 @@ from typing import Any, Self
 from twin.errors import InputError, blame_scheduler
 from twin.hosting import loading, registry
 from twin.hosting.replies import plan_from
-from twin.model.outcome import Failure, Outcome, Stopped
+from twin.interrupt import Stopped
+from twin.model.outcome import Failure, Outcome
 from twin.model.plan import IllegalPlan
 from twin.model.request import Request
 

@@ -3,20 +3,20 @@
 import json
 import os
 import re
-import shlex
 import shutil
-import sys
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from twin import portable
 from twin.errors import InputError, quote
-from twin.hosting import registry
+from twin.hosting import fingerprint, registry, spawning, wire
 from twin.hosting.loading import Description
 from twin.hosting.options import OptionError
 from twin.hosting.program import Program
+from twin.hosting.spawning import Place
 
 EXEC = "exec:"
 _CODE_OR_SETTINGS = re.compile(
@@ -33,8 +33,7 @@ class Recipe:
     name: str
     options: Mapping[str, Any] | None
     timeout: float = 60.0
-    folder: str | None = None
-    """The working folder, if not ours."""
+    place: Place = field(default_factory=Place)
     fingerprint: str | None = None
     """If given, code with any other is refused."""
     patience: float | None = None
@@ -48,17 +47,21 @@ def launch(
 ) -> tuple[Program, Description]:
     """Raises InputError, or OptionError, if the scheduler cannot be brought up."""
     registry.refuse_recursion()
-    name, options, folder = recipe.name, recipe.options, recipe.folder or ""
+    name, options = recipe.name, recipe.options
     is_program = name.startswith(EXEC)
     if is_program and options:
         message = "a program takes no options. Put them on its command line."
         raise OptionError(message, next(iter(options)))
-    command = _program_command(name, folder) if is_program else _worker_command(recipe)
-    program = Program(command, recipe.folder, on_output)
+    if is_program:
+        command = _program_command(name, recipe.place.folder or "")
+        program = Program(spawning.start(command, recipe.place), on_output)
+    else:
+        program = _start_worker(recipe, on_output)
     try:
         hello = _await_ready(program, recipe.timeout, on_wake)
         if is_program:  # Not verified: its executable may rightly differ on another machine.
             return program, Description("")
+        spawning.note_libraries(name, hello["libraries"])
         description = Description(**hello["description"])
         if recipe.fingerprint not in (None, description.fingerprint):
             raise InputError(
@@ -86,18 +89,22 @@ def _describe_program(command: list[str]) -> Description:
     Other files are left out, since it may be writing to them.
     """
     files = (Path(argument) for argument in command if os.path.isfile(argument))
-    inputs = (f for f in files if _CODE_OR_SETTINGS.fullmatch(f.suffix) or os.access(f, os.X_OK))
-    return Description(registry.fingerprint(inputs))
+    inputs = (
+        f for f in files if _CODE_OR_SETTINGS.fullmatch(f.suffix) or portable.is_executable(f)
+    )
+    return Description(fingerprint.of_files(inputs))
 
 
 def _program_command(name: str, folder: str) -> list[str]:
     try:
-        command = shlex.split(name.removeprefix(EXEC))
+        command = portable.split_command(name.removeprefix(EXEC))
     except ValueError as error:
         raise InputError(f"the command cannot be split ({error}). Check its quotes.") from None
     if not command:
         raise InputError("there is no command. Write 'exec:COMMAND ARGS'.")
-    path = os.path.join(folder or os.curdir, command[0]) if os.sep in command[0] else command[0]
+    path = command[0]
+    if portable.names_folder(path):
+        path = os.path.join(folder or os.curdir, path)
     if (found := shutil.which(path)) is None:
         raise InputError(
             f"cannot run {quote(command[0], 200)}: it is not on PATH, or is not executable. "
@@ -106,11 +113,14 @@ def _program_command(name: str, folder: str) -> list[str]:
     return [found, *command[1:]]
 
 
-def _worker_command(recipe: Recipe) -> list[str]:
-    registry.locate(recipe.name)
+def _start_worker(recipe: Recipe, on_output: Callable[[str], None]) -> Program:
+    module = registry.locate(recipe.name).partition(":")[0]
+    if module.startswith("twin.schedulers."):  # It need not even be imported twice.
+        spawning.note_libraries(recipe.name, [module])
+    program = Program(spawning.start_worker(recipe.name, recipe.place), on_output)
     given = None if recipe.options is None else dict(recipe.options)
-    job = json.dumps({"name": recipe.name, "given": given, "patience": recipe.patience})
-    return [sys.executable, "-P", "-m", "twin.hosting.worker", job]
+    program.send(wire.encode({"name": recipe.name, "given": given, "patience": recipe.patience}))
+    return program
 
 
 def _await_ready(program: Program, timeout: float, on_wake: Callable[[], None]) -> Any:

@@ -1,23 +1,24 @@
 """A running program that exchanges lines, and that can never block or outlive its caller."""
 
 import contextlib
-import os
-import signal
 import subprocess
-import sys
 import time
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from queue import Empty, SimpleQueue
 from threading import Semaphore, Thread
 from typing import IO, NamedTuple
 
 import psutil
 
+from twin import portable
 from twin.hosting import guard
+from twin.hosting.spawning import Forked
 
 _LONGEST_LINE = 32 * 2**20
 _WAKE_SECONDS = 0.05
+_SETTLING_SECONDS = 0.05
+_NAP_SECONDS = 0.001
 
 
 class Line(NamedTuple):
@@ -29,18 +30,14 @@ class Program:
     """Each pipe has a thread, so a program that floods one or ignores one stalls only that."""
 
     def __init__(
-        self, command: Sequence[str], folder: str | None, on_output: Callable[[str], None]
+        self, process: subprocess.Popen[bytes] | Forked, on_output: Callable[[str], None]
     ) -> None:
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", guard.__file__, str(os.getpid()), *command],
-            cwd=folder,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            start_new_session=True,  # Ctrl-C is for the twin, which then stops the program.
-            env={"PYTHONHASHSEED": "0", **os.environ},  # Sets iterate alike in every run.
-        )
-        self._guard = psutil.Process(self._process.pid)
+        self._process = process
+        self._family: list[psutil.Process] | None = None
+        try:
+            self._guard: psutil.Process | None = psutil.Process(process.pid)
+        except psutil.Error:  # It has ended already.
+            self._guard = None
         self._on_output = on_output
         self._outbox: SimpleQueue[bytes] = SimpleQueue()
         self._inbox: SimpleQueue[Line] = SimpleQueue()
@@ -80,6 +77,19 @@ class Program:
                 self._room.release()
                 return line
 
+    def unasked(self) -> Line | None:
+        """What it has said since its last reply, once it has had its say.
+
+        It is given a moment to stop running, and our reader one to take in what it wrote.
+        """
+        if self._family is None:
+            with contextlib.suppress(psutil.Error):
+                self._family = self._guard.children(recursive=True) if self._guard else []
+        until = time.perf_counter() + _SETTLING_SECONDS
+        while any(map(_is_running, self._family or ())) and time.perf_counter() < until:
+            time.sleep(_NAP_SECONDS)
+        return self.receive(time.perf_counter() + _NAP_SECONDS, lambda: None) or self._late
+
     def cause_of_death(self) -> str:
         """Waits briefly for a program that has closed its output, and says how it ended."""
         with contextlib.suppress(subprocess.TimeoutExpired):
@@ -100,12 +110,11 @@ class Program:
         if self._stopped:
             return
         self._stopped = True
-        with contextlib.suppress(psutil.Error):
-            self._guard.suspend()  # It must stay, to adopt orphans, but not report our kill.
-        guard.kill_descendants(self._guard)
-        if sys.platform != "win32":
-            with contextlib.suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._process.pid, signal.SIGKILL)
+        if self._guard:
+            with contextlib.suppress(psutil.Error):
+                self._guard.suspend()  # It must stay, to adopt orphans, but not report our kill.
+            guard.kill_descendants(self._guard)
+        portable.kill_group(self._process.pid)
         self._process.kill()
         self._process.wait()
         self._outbox.put(b"")
@@ -136,3 +145,10 @@ class Program:
                 text = line.decode(errors="replace").rstrip()
                 self._last_words.append(text)
                 self._on_output(text)
+
+
+def _is_running(process: psutil.Process) -> bool:
+    try:
+        return not portable.WINDOWS and process.status() == psutil.STATUS_RUNNING
+    except psutil.Error:
+        return False

@@ -1,12 +1,10 @@
 """Finds a scheduler by its name."""
 
-import hashlib
 import importlib
 import importlib.util
 import os
 import sys
 import threading
-from collections.abc import Iterable
 from functools import reduce
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -79,9 +77,3 @@ def _import_file(path: Path) -> Any:
     # Compiled afresh: cached bytecode cannot tell two edits made within one second apart.
     exec(compile(path.read_bytes(), str(path.resolve()), "exec"), vars(module))
     return module
-
-
-def fingerprint(files: Iterable[Path]) -> str:
-    """Changes when the content of any of the files does."""
-    hashes = sorted(hashlib.sha256(path.read_bytes()).digest() for path in set(files))
-    return hashlib.sha256(b"".join(hashes)).hexdigest()[:20]

@@ -1,6 +1,6 @@
 """The program that serves a Python scheduler over the line protocol.
 
-Its one argument is JSON: the scheduler's `name`, the options that are `given`, and its `patience`.
+Its first line of input is JSON: the scheduler's `name` and `patience`, and the options `given`.
 With no options at all (null), it only describes the scheduler.
 """
 
@@ -9,16 +9,15 @@ import gc
 import json
 import os
 import sys
-import sysconfig
 import traceback
-from pathlib import Path
 from typing import Any, BinaryIO
 
 from twin.errors import InputError, missing_extra
-from twin.hosting import loading, options, registry, wire
+from twin.hosting import fingerprint, loading, options, registry, wire
 from twin.hosting.loading import own_traceback
 
 _LONGEST_WAIT = 1e6  # seconds. Some platforms cannot time more.
+_SAFE_TO_FORK = {"twin", "numpy", "scipy", "ortools", "pydantic"}
 _EXTRAS = {"pymoo": "genetic", "gymnasium": "gym"}
 
 
@@ -30,9 +29,9 @@ def main() -> None:
         replies.write(line)
         replies.flush()
 
-    job = json.loads(sys.argv[1])
+    job = json.loads(requests.readline() or sys.exit())
     try:
-        scheduler, description = _start(job["name"], job["given"])
+        scheduler, hello = _start(job["name"], job["given"])
     except options.OptionError as error:
         return send(wire.encode({"error": str(error), "option": error.option}))
     except InputError as error:
@@ -42,7 +41,7 @@ def main() -> None:
     # Keeps the garbage collector from walking all that was imported, against the clock.
     gc.freeze()
     gc.set_threshold(50_000)
-    send(wire.encode({"ready": True, "description": description}))
+    send(wire.encode({"ready": True, **hello}))
     decode = wire.RequestDecoder()
     for line in requests:
         if job["patience"]:  # By then the twin has given up, and wants to know why.
@@ -55,6 +54,8 @@ def main() -> None:
             reply = wire.encode({"error": own_traceback(error)})
         faulthandler.cancel_dump_traceback_later()
         send(reply)
+    if type(scheduler).__module__.startswith("twin.schedulers."):
+        os._exit(0)  # It has nothing to save, and tidying up takes as long as several plans.
     return None
 
 
@@ -67,31 +68,13 @@ def _private_channel() -> tuple[BinaryIO, BinaryIO]:
     return requests, replies
 
 
-def _start(name: str, given: dict[str, Any] | None) -> tuple[Any, loading.Description]:
+def _start(name: str, given: dict[str, Any] | None) -> tuple[Any, dict[str, Any]]:
     found = registry.import_scheduler(name)
     # Taken before the constructor can import more, so that it is the same when only describing.
-    fingerprint = _fingerprint(registry.locate(name).rpartition(":")[0])
-    description = loading.description_of(found, fingerprint)
-    return None if given is None else loading.construct(found, given), description
-
-
-def _fingerprint(source: str) -> str:
-    """Covers the scheduler's package, and whatever else it imported that is not a library."""
-    libraries = tuple(sysconfig.get_path(key) for key in ("stdlib", "purelib", "platlib"))
-    package = None if source.endswith(".py") else source.partition(".")[0]
-    files = []
-    for name, module in list(sys.modules.items()):
-        file = getattr(module, "__dict__", {}).get("__file__")
-        if not isinstance(file, str) or not os.path.isfile(file):
-            continue
-        top = name.partition(".")[0]
-        if top in ("twin", "__main__"):
-            own = name.startswith(("twin.schedulers.", "twin.planning.", "twin.gym"))
-        else:
-            own = top == package or not (file.startswith(libraries) or "site-packages" in file)
-        if own:
-            files.append(Path(file))
-    return registry.fingerprint(files)
+    code = fingerprint.of_loaded(registry.locate(name).rpartition(":")[0])
+    loaded = [module for module in sys.modules if module.partition(".")[0] in _SAFE_TO_FORK]
+    hello = {"description": loading.description_of(found, code), "libraries": loaded}
+    return None if given is None else loading.construct(found, given), hello
 
 
 def _startup_failure(error: Exception) -> str:

@@ -22,7 +22,3 @@ class Outcome:
     reply: Plan | Failure
     seconds: float | None = None
     """The construction time that was held against the deadline, if the scheduler was asked."""
-
-
-class Stopped(Exception):
-    """Raised instead of answering, to end the run after the last whole plan."""

@@ -2,7 +2,7 @@
 
 import json
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 from threading import Lock
@@ -49,7 +49,7 @@ class RunFolder(Observer):
         self._log_room = _LOG_CHARACTERS
         self._lock = Lock()
 
-    def begin(self, script: Script, nothing_yet: Result) -> None:
+    def begin(self, script: Script, summary: Callable[[], Result]) -> None:
         self._folder.mkdir(parents=True, exist_ok=True)
         for name in _FILES:
             (self._folder / name).unlink(missing_ok=True)
@@ -57,7 +57,7 @@ class RunFolder(Observer):
             path.unlink()
         with suppress(OSError):
             (self._folder / FAILURES).rmdir()
-        self._write_summary(nothing_yet)
+        self._write_summary(nothing_yet := summary())
         heading = ["The scenario of this run, with flags applied and generated tasks written out."]
         if nothing_yet.scheduler not in (script.scenario.scheduler.name, "replay"):
             heading.append(f"To run it again, add: --scheduler {nothing_yet.scheduler!r}")
@@ -94,6 +94,9 @@ class RunFolder(Observer):
             self._unlogged.append(line + "\n")
             if self._streams:
                 self._flush_log()
+
+    def checkpoint(self, summary: Callable[[], Result]) -> None:
+        self._write_summary(summary())
 
     def end(self, result: Result) -> None:
         self._write_summary(result)

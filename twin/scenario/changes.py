@@ -26,6 +26,15 @@ class FlagKey(str):
         return marked
 
 
+def argument_changes(seed: object, plans: object, deadline: object) -> dict[str, Any]:
+    given = {"seed": seed, "plans": plans, "scheduler.deadline": deadline}
+    return {
+        FlagKey.of(key, f"--{key.rpartition('.')[2]}"): value
+        for key, value in given.items()
+        if value is not None
+    }
+
+
 def placed(changes: Mapping[str, Any]) -> Changes:
     return {str(key): (value, getattr(key, "flag", key)) for key, value in changes.items()}
 

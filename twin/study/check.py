@@ -1,6 +1,8 @@
 """The regression gate: holds runs to their scenario's limits and to a baseline."""
 
-from collections.abc import Iterator, Sequence
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -39,6 +41,9 @@ class Verdict:
     findings: tuple[Finding, ...]
     blame: tuple[str, ...]
     """After a failure: the tasks that got worse, or without a baseline those that cost most."""
+    name: str
+    """The scenario's, with a number if an earlier one has it too."""
+    seconds: float
 
     @property
     def passed(self) -> bool:
@@ -54,6 +59,8 @@ class Check:
     """True if every scenario passed."""
 
     verdicts: tuple[Verdict, ...]
+    unchecked: tuple[str, ...] = ()
+    """Scenarios that the baseline has, but that were not given."""
 
     @property
     def passed(self) -> bool:
@@ -86,9 +93,13 @@ class Check:
 
 
 def check(
-    trials: Sequence[Trial], baseline: Path | None, tolerance: Tolerance, update: bool = False
-) -> Iterator[Verdict]:
-    """Yields a verdict as each run ends. An update is written only if every run passes."""
+    trials: Sequence[Trial],
+    baseline: Path | None,
+    tolerance: Tolerance,
+    update: bool = False,
+    on_verdict: Callable[[Verdict], None] = lambda verdict: None,
+) -> Check:
+    """An update is written only if every run passes."""
     if update and baseline is None:
         raise InputError("--update: has nowhere to write. Add --baseline FILE.")
     if baseline and not update and not baseline.exists():
@@ -97,16 +108,20 @@ def check(
     if baseline:
         _refuse_namesakes([trial.scenario for trial in trials])
     references = [None if update else _reference(t.scenario, baseline, entries) for t in trials]
-    all_passed = True
+    verdicts, seen = [], Counter[str]()
     for trial, reference in zip(trials, references, strict=True):
-        result = runner.run(trial)
+        started, result, name = time.monotonic(), runner.run(trial), trial.scenario.name
         findings = tuple(_findings(trial.scenario, result, reference, tolerance))
-        passed = all(finding.passed for finding in findings)
-        all_passed &= passed
-        entries[trial.scenario.name] = Entry.of(trial.scenario, result)
-        yield Verdict(result, findings, () if passed else _blame(result, reference))
-    if baseline and update and all_passed:
+        blame = () if all(finding.passed for finding in findings) else _blame(result, reference)
+        entries[name] = Entry.of(trial.scenario, result)
+        seen[name] += 1
+        distinct = name if seen[name] == 1 else f"{name} ({seen[name]})"
+        verdicts.append(Verdict(result, findings, blame, distinct, time.monotonic() - started))
+        on_verdict(verdicts[-1])
+    outcome = Check(tuple(verdicts), tuple(name for name in entries if name not in seen))
+    if baseline and update and outcome.passed:
         write_baseline(baseline, entries)
+    return outcome
 
 
 def _refuse_namesakes(scenarios: Sequence[Scenario]) -> None:

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from twin import portable
 from twin.errors import InputError
 from twin.scenario.text import read_text
 
@@ -32,7 +33,12 @@ def write_whole(path: Path, content: str | bytes) -> None:
     draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
     try:
         draft.write_bytes(data)
-        draft.replace(path)
+        portable.replace(draft, path)
+    except PermissionError:
+        raise InputError(
+            f"{path}: cannot be written. Close it in any program that has it open, such as Excel, "
+            "and check its permissions."
+        ) from None
     finally:
         draft.unlink(missing_ok=True)
 

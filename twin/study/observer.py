@@ -1,5 +1,7 @@
 """Whatever follows a run, such as a progress bar or a folder."""
 
+from collections.abc import Callable
+
 from twin.model.request import Request
 from twin.scenario.script import Script
 from twin.world.records import Event, ExecutedPlan
@@ -9,7 +11,7 @@ from twin.world.result import Result
 class Observer:
     """Follows a run. Subclasses override what they need."""
 
-    def begin(self, script: Script, nothing_yet: Result) -> None:
+    def begin(self, script: Script, summary: Callable[[], Result]) -> None:
         """The inputs have proved good, and the run starts."""
 
     def record(self, record: Event | ExecutedPlan) -> None:
@@ -20,6 +22,9 @@ class Observer:
 
     def output(self, line: str) -> None:
         """The scheduler printed a line. This is called on another thread, even before `begin`."""
+
+    def checkpoint(self, summary: Callable[[], Result]) -> None:
+        """A moment to save how far the run has come, in case it is killed outright."""
 
     def end(self, result: Result) -> None:
         """The run is over, perhaps early."""

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from twin.errors import Interrupted
 from twin.hosting.in_process import InProcess
-from twin.model.outcome import Failure, Outcome, Stopped
-from twin.study.interrupt import Interrupt
+from twin.interrupt import Interrupt, Stopped
+from twin.model.outcome import Failure, Outcome
+from twin.study.checkpoints import Checkpoints
 from twin.study.observer import Observer
 from twin.study.trial import Trial
 from twin.world.records import Event, ExecutedPlan
@@ -23,13 +24,19 @@ def run(
     realtime: bool = False,
     fail_fast: bool = False,
     bound: float | None = None,
+    is_called_off: Callable[[], bool] = lambda: False,
 ) -> Result:
     def on_output(line: str) -> None:
         for observer in observers:
             observer.output(line)
 
-    world, interrupt = World(trial.script, _telling(observers), realtime), Interrupt()
-    with _closing(observers), trial.start(on_output, interrupt.check) as host, interrupt.deferred():
+    def while_waiting() -> None:
+        interrupt.check()
+        checkpoints.offer()
+
+    world = World(trial.script, _telling(observers), realtime)
+    interrupt, checkpoints = Interrupt(is_called_off), Checkpoints(world, observers)
+    with _closing(observers), trial.start(on_output, while_waiting) as host, interrupt.deferred():
         defaults = {name: option["default"] for name, option in host.description.options.items()}
         is_local = isinstance(host, InProcess)
 
@@ -44,7 +51,9 @@ def run(
             result = summarize(world, trial.scheduler, defaults | trial.options, not is_local)
             return result if result.partial else replace(result, bound=bound)
 
-        result = _drive(world, answer, summary, observers, interrupt, fail_fast or is_local)
+        result = _drive(
+            world, answer, summary, observers, interrupt, checkpoints, fail_fast or is_local
+        )
     if isinstance(host, InProcess) and host.error:
         raise host.error
     return result
@@ -65,7 +74,8 @@ def replay(
         return replace(result, bound=original.bound if original else None)
 
     with _closing(observers), Interrupt().deferred() as interrupt:
-        return _drive(world, lambda: next(outcomes), summary, observers, interrupt)
+        checkpoints = Checkpoints(world, observers)
+        return _drive(world, lambda: next(outcomes), summary, observers, interrupt, checkpoints)
 
 
 def _drive(
@@ -74,19 +84,23 @@ def _drive(
     summary: Callable[[], Result],
     observers: Sequence[Observer],
     interrupt: Interrupt,
+    checkpoints: Checkpoints,
     fail_fast: bool = False,
 ) -> Result:
     for observer in observers:
-        observer.begin(world.script, summary())
+        observer.begin(world.script, summary)
+    checkpoints.summary = summary
     stop, tally = None, world.planner.tally
     try:
         while not world.done and not (fail_fast and tally.examples):
             interrupt.check()
             outcome = answer()
-            if isinstance(outcome.reply, Failure) and tally.would_list(outcome.reply):
-                for observer in observers:
+            if isinstance(outcome.reply, Failure):
+                interrupt.check()  # The signal that stops us may have hit the scheduler too.
+                for observer in observers if tally.would_list(outcome.reply) else ():
                     observer.failed(world.request)
             world.advance(outcome)
+            checkpoints.offer()
     except Stopped as stopped:
         stop = stopped
     result = summary()

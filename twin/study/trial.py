@@ -13,6 +13,8 @@ from twin.hosting.in_process import InProcess
 from twin.hosting.launch import EXEC, Recipe
 from twin.hosting.loading import Description
 from twin.hosting.options import OptionError
+from twin.hosting.spawning import Place
+from twin.interrupt import Stopped
 from twin.model.band import MHZ, SECOND
 from twin.model.randomness import Stream
 from twin.model.request import Scheduler
@@ -34,7 +36,7 @@ class Trial:
     scenario: Scenario
     scheduler: str
     options: dict[str, Any] = field(default_factory=dict)
-    folder: str | None = None
+    place: Place = field(default_factory=Place)
     fingerprint: str | None = None
     local: Any = None
     """The name, class or object to run in this process, if that is wanted."""
@@ -62,13 +64,15 @@ class Trial:
     ) -> Host | InProcess:
         """Brings the scheduler up, or raises InputError pointing at the name or option at fault."""
         timeout = self.scenario.scheduler.startup_timeout / SECOND
-        recipe = Recipe(self.scheduler, self.options, timeout, self.folder, self.fingerprint)
+        recipe = Recipe(self.scheduler, self.options, timeout, self.place, self.fingerprint)
         try:
             host: Host | InProcess
             if self.local is None:
                 host = Host(recipe, self._timing(), on_output, on_wake)
             else:
                 host = InProcess(self.local, self.options)
+        except Stopped:
+            raise KeyboardInterrupt from None
         except InputError as error:
             option = error.option if isinstance(error, OptionError) else ""
             kind = OptionError if isinstance(error, OptionError) else InputError

@@ -16,6 +16,7 @@ from twin.world.result import Result
 _REFRESHES = 5  # a second
 _LINES_SHOWN = 200
 _SECONDS_BETWEEN_LINES = 15
+_SECONDS_OF_SILENCE = 2
 
 
 @contextmanager
@@ -44,6 +45,24 @@ def bar(noun: str, total: int, done: int = 0) -> Iterator[Callable[[str], None]]
         yield advance
 
 
+@contextmanager
+def stages() -> Iterator[Callable[[str], None]]:
+    """For work of unknown length. Yields a function that says what is being done now."""
+    columns = progress.SpinnerColumn(), progress.TimeElapsedColumn(), "{task.description}"
+    display = progress.Progress(
+        *columns, console=err, transient=True, refresh_per_second=_REFRESHES
+    )
+    task, began = display.add_task("", total=None), time.monotonic()
+
+    def tell(stage: str) -> None:
+        display.update(task, description=stage)
+        if not err.is_terminal and time.monotonic() > began + _SECONDS_OF_SILENCE:
+            say(f"{stage}…", console=err)
+
+    with display if err.is_terminal else ExitStack():
+        yield tell
+
+
 class RunProgress(Observer):
     """Shows Θ so far, and passes on what the scheduler prints."""
 
@@ -53,7 +72,7 @@ class RunProgress(Observer):
         self._failures = 0
         self._lines = 0
 
-    def begin(self, script: Script, nothing_yet: Result) -> None:
+    def begin(self, script: Script, summary: Callable[[], Result]) -> None:
         self._advance = self._stack.enter_context(bar("plans", script.scenario.plans))
 
     def record(self, record: Event | ExecutedPlan) -> None:

@@ -1,4 +1,4 @@
-"""Does jobs: in local processes, or on a Dask cluster."""
+"""Does jobs in this process, or in others on this machine."""
 
 import multiprocessing
 import os
@@ -6,17 +6,18 @@ import signal
 import sys
 import threading
 import warnings
-from collections import Counter, deque
-from collections.abc import Generator, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from multiprocessing.connection import wait as wait_for_exit
 from types import ModuleType
 from typing import Any, TypeAlias
 
-from twin.errors import InputError, missing_extra
+from twin.errors import InputError
+from twin.hosting.spawning import Place, reusing_imports
 from twin.study import runner
 from twin.study.compare.jobs import BOUND, Job
 from twin.study.compare.recording import Recorder
@@ -25,7 +26,8 @@ Answer: TypeAlias = dict[str, Any]
 """A run's summary, perhaps with its `recording`, or a `bound`, or an `error`."""
 Answers: TypeAlias = Generator[tuple[Job, Answer], None, None]
 
-_CROWDED = "Schedulers will wait for a core, which distorts construction times and deadlines."
+CROWDED = "Schedulers will wait for a core, which distorts construction times and deadlines."
+_for_life = ExitStack()
 
 
 def cores() -> int:
@@ -34,42 +36,34 @@ def cores() -> int:
     return os.cpu_count() or 1
 
 
-def anywhere(jobs: Sequence[Job], processes: int | None, cluster: str | None) -> Answers:
-    """Schedulers that were given as classes or objects stay in this process, and go last."""
-    own = [job for job in jobs if job.trial.local is not None]
-    if own and cluster:
-        name = own[0].scheduler_name
-        raise InputError(f"--cluster: {name} lives in this process. Give it as file.py:Name.")
-    others = [job for job in jobs if job.trial.local is None]
-    yield from on_cluster(others, cluster) if cluster else locally(others, processes or cores())
-    for job in own:
-        yield job, _run(replace(job, trial=job.trial.afresh()))
-
-
-def do(job: Job) -> Answer:
+def do(job: Job, is_called_off: Callable[[], bool] = lambda: False) -> Answer:
     try:
         if job.contender == BOUND:
             from twin.study.bound import lower_bound
 
-            return {"bound": lower_bound(job.trial.script)}
-        return _run(job)
+            least = lower_bound(job.trial.script)
+            return {"bound": least.value, "loosened": least.loosened}
+        return run_job(job, is_called_off)
     except InputError as error:
         return {"error": str(error)}
     except Exception as error:
         return {"error": f"{type(error).__name__}: {error}"}
 
 
-def _run(job: Job) -> Answer:
-    folder, recorder = job.folder if os.path.isdir(job.folder) else None, Recorder()
-    trial = replace(job.trial, folder=folder, fingerprint=job.fingerprint)
-    summary = runner.run(trial, [recorder] * job.is_recorded).to_dict()
-    return summary | {"recording": recorder.content} if job.is_recorded else summary
+def run_job(job: Job, is_called_off: Callable[[], bool] = lambda: False) -> Answer:
+    place = Place(job.folder if os.path.isdir(job.folder) else None, job.hash_seed)
+    trial, recorder = replace(job.trial, place=place, fingerprint=job.fingerprint), Recorder()
+    result = runner.run(trial, [recorder] * job.is_recorded, is_called_off=is_called_off)
+    return result.to_dict() | ({"recording": recorder.content} if job.is_recorded else {})
 
 
 def locally(jobs: Sequence[Job], processes: int) -> Answers:
     """Each process is a pool of its own, so one that dies takes a single run with it."""
     if min(processes, len(jobs)) > cores():
-        warnings.warn(f"{processes} jobs on {cores()} cores. {_CROWDED}", stacklevel=2)
+        warnings.warn(f"{processes} jobs on {cores()} cores. {CROWDED}", stacklevel=2)
+    if min(processes, len(jobs)) == 1:
+        yield from ((job, do(job)) for job in jobs)
+        return
     waiting, idle = deque(jobs), [_new_pool() for _ in range(min(processes, len(jobs)))]
     running: dict[Future[Answer], tuple[Job, ProcessPoolExecutor]] = {}
     others = set(multiprocessing.active_children())
@@ -115,44 +109,7 @@ def _die_with_parent() -> None:
         wait_for_exit([parent.sentinel])
         os._exit(1)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent handles Ctrl-C.
+    for number in (signal.SIGINT, signal.SIGTERM):  # The parent handles these.
+        signal.signal(number, lambda *_: None)
+    _for_life.enter_context(reusing_imports())
     threading.Thread(target=watch, daemon=True).start()
-
-
-def on_cluster(jobs: Sequence[Job], address: str) -> Answers:
-    """Dask gives the jobs of a worker that dies to another."""
-    try:
-        from distributed import Client, as_completed
-    except ImportError:
-        raise InputError(f"--cluster: {missing_extra('cluster')}") from None
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"--cluster {address}: no Dask scheduler answers ({error}). "
-            "Start one with `dask scheduler`, and give the address that it prints."
-        ) from None
-    with client:
-        _warn_of_load(client)
-        futures = {client.submit(do, job, pure=False): job for job in jobs}
-        for future in as_completed(futures, loop=client.loop):
-            try:
-                answer = future.result()
-            except Exception as error:
-                answer = {"error": f"the cluster lost it: {type(error).__name__}: {error}"}
-            future.release()
-            yield futures[future], answer
-
-
-def _warn_of_load(client: Any) -> None:
-    threads = client.nthreads()
-    if not threads:
-        warnings.warn(
-            "the cluster has no workers yet. Start some with `dask worker`.", stacklevel=2
-        )
-    load: Counter[tuple[str, int | None]] = Counter()
-    for worker, count in client.run(os.cpu_count, on_error="ignore").items():
-        load[worker.rpartition(":")[0], count] += threads.get(worker, 0)
-    for (host, count), jobs in load.items():
-        if count and jobs > count:
-            warnings.warn(f"{host} runs {jobs} jobs on {count} cores. {_CROWDED}", stacklevel=2)

@@ -15,6 +15,7 @@ from twin.errors import InputError, suggest
 from twin.hosting.launch import describe
 from twin.hosting.loading import Description, description_of
 from twin.hosting.options import OptionError
+from twin.hosting.spawning import own_hash_seed
 from twin.scenario.fields import option_value
 from twin.scenario.schema import Scenario, digest, override
 from twin.scenario.script import spell_out
@@ -38,6 +39,7 @@ class Job:
     trial: Trial
     fingerprint: str
     folder: str = field(default_factory=os.getcwd)
+    hash_seed: str = field(default_factory=own_hash_seed)
     is_recorded: bool = False
 
     @property
@@ -53,7 +55,7 @@ class Job:
         """Differs whenever anything that could change the result does."""
         trial = self.trial
         parts = [digest(trial.scenario, ignoring=("expect",)), trial.scheduler, trial.options]
-        text = json.dumps([*parts, self.fingerprint, __version__], sort_keys=True)
+        text = json.dumps([*parts, self.fingerprint, self.hash_seed, __version__], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:24]
 
 

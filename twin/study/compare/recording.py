@@ -3,7 +3,7 @@
 import gzip
 import io
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from twin.hosting.replies import plan_in
@@ -25,7 +25,7 @@ class Recorder(Observer):
         self._buffer = io.BytesIO()
         self._stream = gzip.GzipFile(fileobj=self._buffer, mode="w", compresslevel=3, mtime=0)
 
-    def begin(self, script: Script, nothing_yet: Result) -> None:
+    def begin(self, script: Script, summary: Callable[[], Result]) -> None:
         self._write(as_data(script.scenario) | {"name": script.scenario.name})
 
     def record(self, record: Event | ExecutedPlan) -> None:

@@ -1,5 +1,7 @@
 """A comparison folder's `runs/`: the files of each finished job, named by the job's key."""
 
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from twin.errors import InputError
@@ -9,6 +11,7 @@ from twin.study.files import has_content, read_versioned, to_json, write_whole
 
 VERSION = 1
 COMPARISON = "comparison.json"
+_LOCK = ".lock"
 
 
 def files_of(folder: Path, key: str) -> tuple[Path, Path]:
@@ -21,10 +24,28 @@ class Store:
         self._folder = folder
         if (folder / COMPARISON).is_file():
             read_versioned(folder / COMPARISON, VERSION, "Name another folder, or delete it.")
-        elif has_content(folder):
+        elif has_content(folder) and {path.name for path in folder.iterdir()} != {_LOCK}:
             raise InputError(
                 f"{folder}: holds other files, not a comparison. Name a new or empty folder."
             )
+
+    @contextmanager
+    def alone(self) -> Iterator[None]:
+        """Keeps other comparisons out. The lock ends with this process, however that ends."""
+        import filelock
+
+        self._folder.mkdir(parents=True, exist_ok=True)
+        with ExitStack() as stack:
+            try:
+                stack.enter_context(filelock.FileLock(self._folder / _LOCK, timeout=0))
+            except filelock.Timeout:
+                raise InputError(
+                    f"{self._folder}: another comparison is writing to it. "
+                    "Wait until that has ended, or name another folder."
+                ) from None
+            except NotImplementedError:
+                pass  # Some network file systems have no locks.
+            yield
 
     def get(self, job: Job) -> Answer | None:
         """None for a job not yet done, and for one whose file cannot be trusted."""
