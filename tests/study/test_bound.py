@@ -1,15 +1,18 @@
 import json
+import subprocess
+import sys
 
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
 import twin
 from tests.support.referee import MHZ, Referee, exact
 from tests.support.strategies import legal_configurations, worlds, worlds_with_plans
-from tests.support.worlds import SMALL, drive, scenario, score
+from tests.support.worlds import SCENARIOS, SMALL, drive, scenario, score
 from twin.schedulers.shortfall import Shortfall
-from twin.study.bound import explain_bound, relaxation
+from twin.study.bound import air, explain_bound, receivers, relaxation, rows, solvers
 
 
 def optimal_plans(world):
@@ -94,12 +97,106 @@ def test_no_legal_plans_score_below_it(case):
     )
 
 
-@given(worlds())
-def test_merging_epochs_only_loosens_it(world):
-    exact_bound = twin.bound(scenario(world))
+ECONOMIES = {
+    "epochs": [(relaxation, "_MOST_EPOCHS", 2)],
+    "grid": [(relaxation, "_EXACT_ENTRIES", 0)],
+    "coarsest grid": [(relaxation, "_EXACT_ENTRIES", 0), (relaxation, "_GRID_ENTRIES", 0)],
+    "cells": [(rows, "_MOST_CELLS", 1)],
+    "bursts": [(air, "_MOST_BURSTS", 0)],
+    "outages": [(receivers, "_MOST_OUTAGES", 0)],
+    "solver": [(solvers, "_MOST_EXACT_ROWS", 0), (solvers, "_MOST_ITERATIONS", 5)],
+}
+
+
+def economically(world, economy):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(relaxation, "_MOST_EPOCHS", 2)
-        assert twin.bound(scenario(world)) <= exact_bound + 1e-7
+        for change in ECONOMIES[economy]:
+            patch.setattr(*change)
+        return explain_bound(scenario(world))
+
+
+@given(worlds(), st.sampled_from(list(ECONOMIES)))
+def test_what_is_given_up_for_size_only_loosens_it(world, economy):
+    assert economically(world, economy).bound <= twin.bound(scenario(world)) + 1e-7
+
+
+@pytest.mark.parametrize("economy", ["grid", "cells", "bursts", "outages", "solver"])
+def test_it_says_what_it_gave_up_and_is_still_of_use(economy):
+    world = SMALL.replace("1020]", "1020], on_air: {period: 1, duration: 0.8}")
+    world += "faults: [{node: 1, receiver: 1, until: 1}]"
+    exact_bound, looser = explain_bound(scenario(world)), economically(world, economy)
+    assert looser.loosened
+    assert not exact_bound.loosened
+    assert economy == "solver" or looser.bound > exact_bound.bound / 2
+
+
+def test_gradients_reach_the_optimum_of_simplex(monkeypatch):
+    expected = twin.bound(scenario(SMALL))
+    monkeypatch.setattr(solvers, "_MOST_EXACT_ROWS", 0)
+    assert twin.bound(scenario(SMALL)) == pytest.approx(expected, rel=1e-3)
+
+
+@given(worlds())
+def test_the_price_is_at_least_the_gain_of_one_more_receiver(world):
+    bound = explain_bound(scenario(world))
+    system = world["system"] | {"receivers_per_node": world["system"]["receivers_per_node"] + 1}
+    larger = twin.bound(scenario(world | {"system": system}))
+    assert bound.bound_with_one_more_receiver == pytest.approx(larger, abs=1e-6)
+    assert bound.receiver_price >= bound.bound - larger - 1e-6
+
+
+@given(worlds())
+def test_a_goal_of_0_lowers_it_by_at_most_the_cost(world):
+    bound = explain_bound(scenario(world))
+    for task in world["tracks"] + world["surveys"]:
+        cost = next(own.cost for own in bound.tasks if own.id == task["id"])
+        goal, task["goal"] = task["goal"], 0
+        assert bound.bound - twin.bound(scenario(world)) <= cost + 1e-6
+        task["goal"] = goal
+
+
+@pytest.mark.parametrize(
+    ("world", "price"),
+    [
+        (
+            "faults: [{node: 1}, {node: 2}, {node: 3}]\n"
+            "surveys: [{id: s, goal: 1, band: [1000, 5000]}]",
+            0.05,
+        ),
+        (
+            "system: {nodes: 1, receivers_per_node: 1}\nfaults: [{node: 1, receiver: 1}]\n"
+            "surveys: [{id: s, goal: 1, band: [1000, 1050]}]",
+            1,
+        ),
+    ],
+)
+def test_a_new_receiver_fails_with_its_node_but_not_with_its_neighbour(world, price):
+    assert explain_bound(scenario(world)).receiver_price == pytest.approx(price)
+
+
+def with_track(weight, goal=0.01, band=(12000, 12010)):
+    track = {"id": "vip", "goal": goal, "weight": weight, "emitters": [{"band": list(band)}]}
+    return scenario({"plans": 10, "generate": {"tracks": 8, "surveys": 3}, "tracks": [track]})
+
+
+@pytest.mark.parametrize("weight", [1e-6, 1e4, 1e6, 1e9])
+def test_an_easy_task_changes_it_little_whatever_its_weight(weight):
+    usual = twin.bound(with_track(1))
+    assert usual > 0.1
+    assert twin.bound(with_track(weight)) == pytest.approx(usual, abs=0.01)
+
+
+def test_a_heavy_task_that_cannot_be_observed_does_not_hide_the_others():
+    too_wide = with_track(1e9, goal=1e-9, band=(12000, 12500))
+    assert twin.bound(too_wide) == pytest.approx(1 + twin.bound(with_track(0)), abs=1e-3)
+
+
+@pytest.mark.parametrize("weight", [1e-6, 1e9])
+def test_it_scales_with_the_weights_of_tasks_that_compete(weight):
+    heavy = (own.replace("goal", f"weight: {weight}, goal") for own in (A, B))
+    light = "- {id: c, goal: 0.1, weight: 1e-6, emitters: [{band: [7000, 7010]}]}"
+    expected = 0.6 * weight + 1e-7
+    assert twin.bound(scenario(ONE_LANE + "".join(heavy) + light)) == pytest.approx(expected)
 
 
 ONE_LANE = "plans: 10\nsystem: {receivers_per_node: 1}\ntracks:\n"
@@ -147,3 +244,29 @@ def test_the_command_says_when_it_merges_epochs_and_run_shows_the_gap(cli, write
     summary = json.loads(cli("run", path, "--bound", "--json").out)
     assert document["epochs_merged"]
     assert 0 < document["bound"] == summary["bound"] <= summary["theta"]
+
+
+def test_twenty_thousand_tracks_get_a_looser_bound_that_says_so(cli, write, monkeypatch):
+    monkeypatch.setattr(solvers, "_WORK", solvers._WORK_AT_ONCE)
+    world = "plans: 2\ngenerate: {tracks: 19990, surveys: 10}"
+    ran = cli("bound", write(world))
+    assert (ran.code, "put on a grid" in " ".join(ran.out.split())) == (0, True)
+
+
+def test_it_stops_while_the_solver_is_busy():
+    code = """
+import sys, time, twin.cli.main, twin.planning.glop
+def forever(*arguments):
+    print("solving", file=sys.stderr, flush=True)
+    import hashlib; hashlib.pbkdf2_hmac("sha256", b"", b"", 2**31 - 1)
+twin.planning.glop.minimize = forever
+twin.cli.main.main()
+"""
+    command = [sys.executable, "-c", code, "bound", SCENARIOS / "paper.yaml"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        next(line for line in process.stderr if line == "solving\n")
+        process.terminate()
+        try:
+            assert process.wait(60) == 130
+        finally:
+            process.kill()

@@ -1,5 +1,9 @@
 """How low Θ could go."""
 
+import warnings
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+
 from twin.api.scenarios import Source, with_arguments
 from twin.scenario.script import Script
 from twin.study import bound as relaxation
@@ -7,10 +11,29 @@ from twin.study.bound import Bound
 
 
 def bound(scenario: Source, *, seed: int | None = None, plans: int | None = None) -> float:
-    """A Θ that no scheduler can beat on this scenario."""
-    return relaxation.lower_bound(Script(with_arguments(scenario, seed, plans)))
+    """A Θ that no scheduler can beat on this scenario. Warns if it is loose for its size."""
+    return bound_of(Script(with_arguments(scenario, seed, plans)), progress=False)
 
 
-def explain_bound(scenario: Source, *, seed: int | None = None, plans: int | None = None) -> Bound:
+def explain_bound(
+    scenario: Source, *, seed: int | None = None, plans: int | None = None, progress: bool = False
+) -> Bound:
     """The bound with what is scarce, as `twin bound` gives it."""
-    return relaxation.explain_bound(with_arguments(scenario, seed, plans))
+    with _stages(progress) as tell:
+        return relaxation.explain_bound(with_arguments(scenario, seed, plans), tell)
+
+
+def bound_of(script: Script, progress: bool) -> float:
+    with _stages(progress) as tell:
+        least = relaxation.lower_bound(script, lambda stage: tell(f"The bound: {stage.lower()}"))
+    for reason in least.loosened:
+        warnings.warn(f"The bound is looser than usual. {reason}", stacklevel=3)
+    return least.value
+
+
+def _stages(progress: bool) -> AbstractContextManager[Callable[[str], None]]:
+    if not progress:
+        return nullcontext(lambda _: None)
+    from twin.report.terminal.progress import stages
+
+    return stages()

@@ -55,9 +55,9 @@ def run(
         warn_of_all(find_warnings(trial.script))
     least = None
     if bound:
-        from twin.study.bound import lower_bound
+        from twin.api.bounds import bound_of
 
-        least = lower_bound(trial.script)
+        least = bound_of(trial.script, progress)
     result = runner.run(trial, observers, realtime=realtime, fail_fast=fail_fast, bound=least)
     if report and out:
         write_report(out)

@@ -12,7 +12,7 @@ def bound(
     """Find a Θ that no scheduler can beat."""
     from twin.report.terminal.bound import show_bound
 
-    result = twin.explain_bound(shared.load(scenario, settings, seed, plans))
+    result = twin.explain_bound(shared.load(scenario, settings, seed, plans), progress=True)
     if as_json:
         shared.print_json(result.to_dict())
     else:

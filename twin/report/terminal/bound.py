@@ -18,8 +18,11 @@ def show_bound(bound: Bound) -> None:
             "That keeps the bound valid, but loosens it.",
             "yellow",
         )
+    for reason in bound.loosened:
+        say(f"{reason} That keeps the bound valid, but loosens it.", "yellow")
     if not bound.bound:
-        say("On average there are receivers enough for every goal.")
+        if not bound.loosened:
+            say("On average there are receivers enough for every goal.")
         return
     more = bound.bound_with_one_more_receiver
     gain = figure(bound.bound - more)
@@ -30,4 +33,4 @@ def show_bound(bound: Bound) -> None:
     costly = [task for task in bound.tasks[:_TASKS_SHOWN] if task.cost]
     rows = [[task.id, figure(task.cost), figure(task.shortfall)] for task in costly]
     show_table(["Costliest tasks", "cost", "own shortfall"], rows)
-    say("A task's cost is the most by which the bound would fall without it.", "dim")
+    say("A task's cost is the most by which the bound would fall if its goal were 0.", "dim")

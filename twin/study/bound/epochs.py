@@ -1,50 +1,37 @@
-"""Cuts a run into epochs, and counts the steps in each that could be of use."""
-
-from collections.abc import Iterable
+"""Cuts a run into epochs."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from twin.model.band import Span, merged
-from twin.planning.geometry import Integers
-from twin.scenario.script import Script
+from twin.planning.geometry import Integers, expand
+from twin.study.bound.air import Spans
+from twin.study.bound.receivers import Working
 
 
 class Epochs:
     """Stretches in which nothing changes, or at most `most` longer ones if there are too many."""
 
-    def __init__(self, script: Script, most: int) -> None:
-        working = _working_receivers(script)
-        self.on_air = [
-            _array(script.on_air_steps(track, index))
-            for track in script.tracks
-            for index in range(len(track.emitters))
-        ]
-        tasks = map(script.active_steps, (*script.tracks, *script.surveys))
-        lives = _array((steps.start, steps.stop) for steps in tasks if steps)
-        outages = np.flatnonzero(np.diff(working, axis=1).any(axis=0)) + 1
-        ends = np.array([0, script.steps])
-        major = np.unique(np.concatenate([ends, outages, lives], axis=None))
-        changes = np.unique(np.concatenate([major, *self.on_air], axis=None))
+    def __init__(self, working: Working, lives: Spans, on_air: Spans, most: int) -> None:
+        major = np.unique(np.r_[working.times, lives.start, lives.stop])
+        changes = np.unique(np.r_[major, on_air.start, on_air.stop])
         self.true_count = len(changes) - 1
         if self.true_count > most:  # Tasks and outages matter more than single bursts.
             major = _thinned(major, most)
             changes = np.union1d(major, _thinned(changes, most + 2 - len(major)))
         self.cuts = changes
         self.count = len(changes) - 1
-        self.lengths = np.diff(changes)
-        fixes = working.min(axis=0)
-        self.receiver_steps = np.add.reduceat(working.sum(axis=0), changes[:-1])
-        self.fix_steps = np.add.reduceat(fixes.astype(np.int64), changes[:-1])
-        self._can_fix = np.r_[0, np.cumsum(fixes > 0)]
-        self._can_hear = np.r_[0, np.cumsum(working.any(axis=0))]
 
-    def usable(self, spans: Integers, *, fix: bool) -> Integers:
-        """For each epoch: how many steps of the spans have the receivers that it takes."""
-        clipped = np.clip(spans[:, :, None], self.cuts[:-1], self.cuts[1:])
-        before = (self._can_fix if fix else self._can_hear)[clipped]
-        steps: Integers = (before[:, 1] - before[:, 0]).sum(axis=0)
-        return steps
+    def split(self, spans: Spans) -> tuple[Integers, Spans]:
+        """The spans' pieces, each with the epoch in which it lies."""
+        first = np.searchsorted(self.cuts, spans.start, "right") - 1
+        span, epoch = expand(first, np.searchsorted(self.cuts, spans.stop))
+        start = np.maximum(spans.start[span], self.cuts[epoch])
+        stop = np.minimum(spans.stop[span], self.cuts[epoch + 1])
+        return epoch, Spans(spans.owner[span], start, stop)
+
+    def owners(self, spans: Spans) -> list[Integers]:
+        """For each epoch: who has a span in it."""
+        epoch, pieces = self.split(spans)
+        return [np.unique(pieces.owner[epoch == each]) for each in range(self.count)]
 
 
 def _thinned(cuts: Integers, most: int) -> Integers:
@@ -53,25 +40,3 @@ def _thinned(cuts: Integers, most: int) -> Integers:
         return cuts
     wanted = np.linspace(cuts[0], cuts[-1], most + 1)
     return np.unique(cuts[np.interp(wanted, cuts, np.arange(len(cuts))).round().astype(int)])
-
-
-def union(arrays: Iterable[Integers]) -> Integers:
-    return _array(merged(sorted((start, stop) for a in arrays for start, stop in a.tolist())))
-
-
-def _array(spans: Iterable[Span]) -> Integers:
-    return np.array(list(spans), np.int64).reshape(-1, 2)
-
-
-def _working_receivers(script: Script) -> NDArray[np.int32]:
-    """Indexed [node, step]."""
-    system = script.system
-    down: dict[tuple[int, int], list[Span]] = {}
-    for node, receivers, steps in script.outage_steps():
-        for receiver in receivers:
-            down.setdefault((node, receiver), []).append((steps.start, steps.stop))
-    working = np.full((system.nodes, script.steps), system.receivers_per_node, np.int32)
-    for (node, _), runs in down.items():
-        for start, stop in merged(sorted(runs)):
-            working[node, start:stop] -= 1
-    return working

@@ -1,21 +1,30 @@
 """The bound, and what its prices say to a system designer."""
 
+import time
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from twin import notebook
+from twin.planning.geometry import totals
 from twin.scenario.schema import Scenario
 from twin.scenario.script import Script
+from twin.study.bound.prices import proven, row_costs
 from twin.study.bound.relaxation import Relaxation
+from twin.study.bound.search import Solution, solve
 
 VERSION = 1
+
+_SECONDS = 22  # Of half a minute. The rest is for starting, and for limits that are soft.
+_READING_SECONDS = 1e-4  # for each emitter that is written in the file
+_UNFINISHED = "The LP is too large to solve exactly, so these are the best prices that were found."
 
 
 @dataclass(frozen=True)
 class TaskCost:
     id: str
     cost: float
-    """The task's demand at the LP's prices: at most this much of the bound is due to it."""
+    """The task's demand at the LP's prices: the most that a goal of 0 could lower the bound."""
     shortfall: float
     """Its own term in the LP's optimum."""
 
@@ -34,6 +43,8 @@ class Bound:
     bound_with_one_more_receiver: float
     tasks: tuple[TaskCost, ...]
     """The costliest first."""
+    loosened: tuple[str, ...] = ()
+    """What was given up for the scenario's size, besides merging epochs. The bound still holds."""
 
     def to_dict(self) -> dict[str, Any]:
         merged = self.epochs < self.epochs_before_merging
@@ -44,32 +55,65 @@ class Bound:
             f"{self.name} · seed {self.seed} · {self.plans} plans",
             f"No scheduler can get Θ below {self.bound:.4f}, of a demand of {self.demand:.4f}.",
             f"With one more receiver on each node: {self.bound_with_one_more_receiver:.4f}.",
+            *self.loosened,
         ) + notebook.table([*map(vars, self.tasks)], "id", "cost", "shortfall")
 
 
-def lower_bound(script: Script) -> float:
-    return Relaxation(script).solve().bound
+class Least(NamedTuple):
+    value: float
+    loosened: tuple[str, ...]
 
 
-def explain_bound(scenario: Scenario) -> Bound:
+def lower_bound(script: Script, tell: Callable[[str], None] = lambda _: None) -> Least:
+    relaxation, solution = _solved(script, _deadline(script.scenario), tell)
+    return Least(solution.bound, _loosened(relaxation, solution))
+
+
+def explain_bound(scenario: Scenario, tell: Callable[[str], None] = lambda _: None) -> Bound:
+    deadline = _deadline(scenario)
+    tell("Drawing the scenario")
     script = Script(scenario)
-    solution = Relaxation(script).solve()
-    tasks = (*script.tracks, *script.surveys)
-    costs = [
-        TaskCost(task.id, round(float(cost), 12), round(float(shortfall), 12))
-        for task, cost, shortfall in zip(tasks, solution.costs, solution.shortfalls, strict=True)
-    ]
-    more = {"receivers_per_node": script.system.receivers_per_node + 1}
-    larger = script.scenario.model_copy(update={"system": scenario.system.model_copy(update=more)})
+    relaxation, solution = _solved(script, deadline, tell)
+    rows, supply, larger = relaxation.rows, relaxation.supply, relaxation.larger_supply
+    # The same prices prove something of the larger system, so the gain cannot exceed the price.
+    at_same_prices, more = proven(relaxation, larger, solution.prices), 0.0
+    if solution.bound:
+        tell("Solving with one more receiver")
+        more = min(max(solve(relaxation, larger, deadline).bound, at_same_prices), solution.bound)
+    tasks, weights = (*script.tracks, *script.surveys), rows.weight * rows.share / script.steps
+    short = weights * (rows.demand - supply.attainable + solution.shortfalls)
+    costs = row_costs(relaxation, supply, solution.prices)
+    figures = (totals(rows.task, own, len(tasks)).round(10).tolist() for own in (costs, short))
+    listed = map(TaskCost, (task.id for task in tasks), *figures)
     return Bound(
         name=scenario.name,
         seed=scenario.seed,
         plans=scenario.plans,
         bound=solution.bound,
-        demand=sum(t.weight * t.goal * len(script.active_steps(t)) for t in tasks) / script.steps,
-        epochs=solution.epochs.count,
-        epochs_before_merging=solution.epochs.true_count,
-        receiver_price=solution.receiver_price,
-        bound_with_one_more_receiver=solution.bound and lower_bound(Script(larger)),
-        tasks=tuple(sorted(costs, key=lambda task: -task.cost)),
+        demand=float(weights @ rows.demand),
+        epochs=relaxation.epochs.count,
+        epochs_before_merging=relaxation.epochs.true_count,
+        receiver_price=solution.bound - at_same_prices,
+        bound_with_one_more_receiver=more,
+        tasks=tuple(sorted(listed, key=lambda task: -task.cost)),
+        loosened=_loosened(relaxation, solution),
     )
+
+
+def _deadline(scenario: Scenario) -> float:
+    written = sum(len(track.emitters) for track in scenario.tracks)
+    return time.monotonic() + _SECONDS - _READING_SECONDS * written
+
+
+def _solved(
+    script: Script, deadline: float, tell: Callable[[str], None]
+) -> tuple[Relaxation, Solution]:
+    """Takes half of the time that is left, whether or not a second LP is to follow."""
+    tell("Listing the configurations")
+    relaxation = Relaxation(script)
+    tell("Solving")
+    return relaxation, solve(relaxation, relaxation.supply, (time.monotonic() + deadline) / 2)
+
+
+def _loosened(relaxation: Relaxation, solution: Solution) -> tuple[str, ...]:
+    return (*relaxation.loosened, *([] if solution.is_optimal else [_UNFINISHED]))

@@ -1,0 +1,44 @@
+"""Turns any prices into a bound, by weak duality. No solver is trusted with the proof."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from twin.planning.geometry import totals
+from twin.planning.subtasks import Floats
+from twin.study.bound.relaxation import Relaxation, Supply
+
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True)
+class Prices:
+    """In weight for each step."""
+
+    rows: Floats
+    chances: Floats
+
+
+def row_costs(relaxation: Relaxation, supply: Supply, prices: Prices) -> Floats:
+    """What each row's demand is worth, less what it would be paid for its usable steps."""
+    rows, chances = relaxation.rows, relaxation.chances
+    costs = rows.weight * rows.share
+    own = np.clip(prices.rows, 0, costs)
+    surplus = np.maximum(own[chances.row] - np.maximum(prices.chances, 0), 0)
+    worth = own * supply.attainable - totals(chances.row, surplus * supply.usable, rows.count)
+    unavoidable = costs * (rows.demand - supply.attainable)
+    rounding = _ROUNDING * (own * supply.attainable + (unavoidable > 0) * costs * rows.demand)
+    in_steps: Floats = np.maximum(np.maximum(worth, 0) + unavoidable - rounding, 0)
+    return in_steps / relaxation.steps
+
+
+def proven(relaxation: Relaxation, supply: Supply, prices: Prices) -> float:
+    """The demands' worth, less the most that the receivers could earn. It may be negative."""
+    uses = relaxation.uses
+    earned = relaxation.credit.T @ np.maximum(prices.chances, 0)
+    best = np.zeros((2, relaxation.epochs.count))
+    np.maximum.at(best, (uses.is_fix.astype(int), uses.epoch), earned)
+    listening, fixing = best
+    premium = np.maximum(fixing - relaxation.nodes * listening, 0)
+    income = (supply.receivers @ listening + supply.fixes @ premium) / relaxation.steps
+    return float(row_costs(relaxation, supply, prices).sum() - income * (1 + _ROUNDING))

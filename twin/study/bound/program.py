@@ -1,0 +1,60 @@
+"""The relaxation as an LP.
+
+minimise    Σ cost · shortfall
+subject to  shortfall + Σ over its chances of observed ≥ attainable    for each row
+            observed ≤ Σ credit · use                                  for each chance
+            observed ≤ the usable steps                                for each chance
+            Σ receivers · use ≤ the working receivers                  for each epoch
+            Σ use on every node ≤ those of the weakest node            for each epoch
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from twin.planning.geometry import Integers
+from twin.planning.subtasks import Floats
+from twin.study.bound.credit import Matrix
+from twin.study.bound.relaxation import Relaxation, Supply
+
+
+@dataclass(frozen=True)
+class Program:
+    """Minimise costs · x, with matrix · x ≥ demands and 0 ≤ x ≤ upper."""
+
+    costs: Floats
+    upper: Floats
+    matrix: Matrix
+    demands: Floats
+
+
+def program(relaxation: Relaxation, supply: Supply, costs: Floats, unit: float) -> Program:
+    """The variables are shortfalls, observed, then uses. The constraints are in the order above.
+
+    A solver's tolerances suit numbers near 1, so steps are counted in units of `unit`.
+    """
+    rows, chances, uses = relaxation.rows, relaxation.chances, relaxation.uses
+    epochs, observed = relaxation.epochs.count, len(chances.row)
+    taken = np.where(uses.is_fix, relaxation.nodes, 1)
+    blocks: Matrix = [
+        [sparse.eye(rows.count), _sums(chances.row, np.ones(observed), rows.count), None],
+        [None, -sparse.eye(observed), relaxation.credit],
+        [None, None, -_sums(uses.epoch, taken, epochs)],
+        [None, None, -_sums(uses.epoch, uses.is_fix, epochs)],
+    ]
+    most = np.where(uses.is_fix, supply.fixes[uses.epoch], supply.receivers[uses.epoch])
+    ample = 1.01 * most + 0.01 * unit  # A limit that bound would hide a price.
+    demands = np.r_[supply.attainable, np.zeros(observed), -supply.receivers, -supply.fixes]
+    return Program(
+        costs=np.r_[costs, np.zeros(observed + len(taken))],
+        upper=np.r_[supply.attainable, supply.usable, ample] / unit,
+        matrix=sparse.bmat(blocks, "csr"),
+        demands=demands / unit,
+    )
+
+
+def _sums(groups: Integers, factors: ArrayLike, count: int) -> Matrix:
+    entries = np.asarray(factors, float), (groups, np.arange(len(groups)))
+    return sparse.csr_matrix(entries, (count, len(groups)))

@@ -1,0 +1,95 @@
+"""How many receivers work, over the run."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import groupby, islice
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from twin.model.system import steps_touched
+from twin.planning.geometry import Integers
+from twin.planning.subtasks import Floats
+from twin.scenario.script import Script
+
+_MOST_OUTAGES = 100_000
+_WHOLE_NODE = -1
+
+
+@dataclass(frozen=True)
+class Working:
+    """Each array has an entry for each stretch between two of the `times`, which are steps."""
+
+    times: Integers
+    receivers: Integers
+    fixes: Integers
+    """The receivers of the weakest node."""
+    nodes: Integers
+    is_whole: bool
+    """False if there were too many outages, and the later ones are left out."""
+
+    def with_one_more(self, nodes: int) -> "Working":
+        """The new receivers fail only with their nodes."""
+        fixes = self.fixes + (self.nodes == nodes)
+        return Working(self.times, self.receivers + self.nodes, fixes, self.nodes, self.is_whole)
+
+    def total(self, rate: ArrayLike, start: Integers, stop: Integers) -> Floats:
+        """The sum over each span's steps of something that has a `rate` in each stretch."""
+        before = np.r_[0, np.cumsum(np.diff(self.times) * np.asarray(rate))]
+        first, last = (np.interp(at, self.times, before).round() for at in (start, stop))
+        total: Floats = last - first
+        return total
+
+
+def working_receivers(script: Script) -> Working:
+    changes, is_whole = _changes(script)
+    state = _Nodes(script.system.nodes, script.system.receivers_per_node)
+    stretches = {0: state.counts()}
+    for step, together in groupby(sorted(changes), lambda change: change[0]):
+        for _, node, part, change in together:
+            state.apply(node, part, change)
+        if step < script.steps:
+            stretches[step] = state.counts()
+    receivers, fixes, nodes = np.array([*stretches.values()], np.int64).T
+    return Working(np.array([*stretches, script.steps]), receivers, fixes, nodes, is_whole)
+
+
+def _changes(script: Script) -> tuple[list[tuple[int, int, int, int]], bool]:
+    """(step, node, part, +1 as an outage begins or -1 as it ends)"""
+    faults, changes, is_whole = script.scenario.faults, [], True
+    for fault, (node, receivers, spans) in zip(faults, script.outages(), strict=True):
+        part = _WHOLE_NODE if fault.receiver is None else receivers[0]
+        for span in islice(spans, _MOST_OUTAGES // len(faults)):
+            if steps := steps_touched(script.system, *span):
+                changes += [(steps.start, node, part, 1), (steps.stop, node, part, -1)]
+        is_whole &= next(spans, None) is None
+    return changes, is_whole
+
+
+class _Nodes:
+    def __init__(self, nodes: int, each: int) -> None:
+        self._outages: Counter[tuple[int, int]] = Counter()
+        self._sound = [each] * nodes
+        self._nodes_with = Counter({each: nodes})
+        self._receivers, self._up = nodes * each, nodes
+
+    def apply(self, node: int, part: int, change: int) -> None:
+        before, was_down = self._working(node), self._outages[node, part] > 0
+        self._outages[node, part] += change
+        lost = (self._outages[node, part] > 0) - was_down
+        if part == _WHOLE_NODE:
+            self._up -= lost
+        else:
+            self._sound[node] -= lost
+        after = self._working(node)
+        self._receivers += after - before
+        self._nodes_with[after] += 1
+        self._nodes_with[before] -= 1
+        if not self._nodes_with[before]:
+            del self._nodes_with[before]
+
+    def counts(self) -> tuple[int, int, int]:
+        return self._receivers, min(self._nodes_with), self._up
+
+    def _working(self, node: int) -> int:
+        return 0 if self._outages[node, _WHOLE_NODE] else self._sound[node]

@@ -1,0 +1,46 @@
+"""What can fall short: each track, and then each cell of each survey."""
+
+import numpy as np
+
+from twin.model.band import merged
+from twin.planning.geometry import Integers, cells_of, expand, lattice, pitch_for
+from twin.scenario.script import Script
+from twin.study.bound.air import Spans
+
+_CELLS_PER_BAND = 5
+_CELLS = 700
+_MOST_CELLS = 30_000  # Where surveys overlap, each has its own.
+
+
+class Rows:
+    def __init__(self, script: Script) -> None:
+        tasks, self.tracks = (*script.tracks, *script.surveys), len(script.tracks)
+        survey, self.low, self.high, self.share_edges = _cells(script)
+        self.task = np.r_[np.arange(self.tracks), self.tracks + survey]
+        self.count = len(self.task)
+        widths = np.array([survey.band.width for survey in script.surveys])
+        self.share = np.r_[np.ones(self.tracks), (self.high - self.low) / widths[survey]]
+        self.weight = np.array([task.weight for task in tasks], float)[self.task]
+        active = [(own.start, own.start + len(own)) for own in map(script.active_steps, tasks)]
+        start, stop = np.array(active, np.int64).reshape(-1, 2)[self.task].T
+        self.lives = Spans(np.arange(self.count), start, stop).where(start < stop)
+        self.demand = np.array([task.goal for task in tasks], float)[self.task] * (stop - start)
+        """In steps."""
+
+
+def _cells(script: Script) -> tuple[Integers, Integers, Integers, bool]:
+    """Each cell's survey and edges, and whether no cell has another's edge inside it."""
+    bands = [survey.band for survey in script.surveys]
+    covered = list(merged(sorted(bands)))
+    pitch = pitch_for(script.system, sum(b - a for a, b in covered), _CELLS_PER_BAND, _CELLS)
+    ends = np.array(bands, np.int64).reshape(-1, 2)
+    edges = np.union1d(lattice(covered, pitch), ends)
+    if np.diff(np.searchsorted(edges, ends)).sum() <= _MOST_CELLS:
+        survey, cell = cells_of(edges, bands)
+        return survey, edges[cell], edges[cell + 1], True
+    widths = ends[:, 1] - ends[:, 0]
+    pieces = np.clip(widths // pitch, 1, max(1, _MOST_CELLS // len(bands)))
+    survey, piece = expand(np.zeros_like(pieces), pieces)
+    low = ends[survey, 0] + piece * (widths // pieces)[survey]
+    is_last = piece + 1 == pieces[survey]
+    return survey, low, np.where(is_last, ends[survey, 1], low + (widths // pieces)[survey]), False

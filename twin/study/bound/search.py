@@ -1,0 +1,72 @@
+"""Looks for the prices that prove most, however far apart the weights are."""
+
+import time
+from dataclasses import dataclass, replace
+from operator import attrgetter
+
+import numpy as np
+
+from twin.planning.subtasks import Floats
+from twin.study.bound.levelling import levelled_prices
+from twin.study.bound.prices import Prices, proven
+from twin.study.bound.program import program
+from twin.study.bound.relaxation import Relaxation, Supply
+from twin.study.bound.solvers import attempts
+
+_WEIGHT_SPAN = 10_000  # Beside a task that is much heavier than this, a solver sees no others.
+_RAISE = 1_000
+_NEGLIGIBLE = 1e-9
+_BOUND = attrgetter("bound")
+
+
+@dataclass(frozen=True)
+class Solution:
+    bound: float
+    prices: Prices
+    shortfalls: Floats
+    """For each row, in steps, besides those that no receiver could prevent."""
+    is_optimal: bool = False
+
+
+def solve(relaxation: Relaxation, supply: Supply, deadline: float) -> Solution:
+    """Caps the weights, and raises the cap until no task that it touches falls short.
+
+    A weight matters only to a task that is short, so the last LP has the true one's optimum.
+    """
+    rows = relaxation.rows
+    free = Prices(np.zeros(rows.count), np.zeros(len(relaxation.chances.row)))
+    best = Solution(proven(relaxation, supply, free), free, np.zeros(rows.count))
+    is_wanted = (supply.attainable > 0) & (rows.weight > 0)
+    if not is_wanted.any():
+        return replace(best, is_optimal=True)
+    weights = rows.weight[is_wanted]
+    cap = weights.min() * _WEIGHT_SPAN
+    while True:
+        cap = min(cap, weights.max())
+        costs = np.minimum(rows.weight, cap) * rows.share * is_wanted
+        found = _with_costs(relaxation, supply, costs, deadline)
+        best = replace(max(best, found, key=_BOUND), is_optimal=found.is_optimal)
+        is_short = (found.shortfalls > _NEGLIGIBLE * supply.attainable) | (not found.is_optimal)
+        if not (is_wanted & (rows.weight > cap) & is_short & (found.prices.rows > costs / 2)).any():
+            return best
+        if time.monotonic() > deadline:
+            return replace(best, is_optimal=False)
+        cap *= _RAISE
+
+
+def _with_costs(relaxation: Relaxation, supply: Supply, costs: Floats, deadline: float) -> Solution:
+    rows, chances = relaxation.rows.count, len(relaxation.chances.row)
+    unit = float(np.median(supply.attainable[costs > 0]))
+    scale = max(float(np.median(costs[costs > 0])), costs.max() / _WEIGHT_SPAN)
+    lp = program(relaxation, supply, costs / scale, unit)
+    found = []
+    for values, duals, is_optimal in attempts(lp, relaxation.epochs.count == 1, deadline):
+        own, of_chances, _ = np.split(duals * scale, [rows, rows + chances])
+        prices, short = Prices(np.minimum(own, costs), of_chances), values[:rows] * unit
+        found.append(Solution(proven(relaxation, supply, prices), prices, short, is_optimal))
+    last = found[-1]
+    if last.is_optimal:
+        return last
+    for prices in levelled_prices(relaxation, costs):
+        found.append(Solution(proven(relaxation, supply, prices), prices, last.shortfalls))
+    return max(found, key=_BOUND)
