@@ -6,7 +6,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from tools.benchmarks import commands, files, learning, planning
+from tools.benchmarks import commands, files, learning, planning, release
 from twin.study.compare.execution import cores
 
 BENCHMARKS = {
@@ -22,6 +22,8 @@ BENCHMARKS = {
         files.sweeps,
         files.pulses,
         files.report,
+        release.speed,
+        release.same_theta,
     )
 }
 
