@@ -20,7 +20,7 @@ COMMANDS = (
     "schema",
     "schedulers",
     "validate s/crowded_band.yaml",
-    "generate --output generated.yaml",
+    "generate",
     f"run {SHORT} --fail-fast --out run --report",
     f"run {SHORT} --fail-fast --scheduler genetic --option generations=2",
     "replay s/paper.yaml run/plans.jsonl",
