@@ -1,13 +1,18 @@
 """Ctrl-C and SIGTERM, made to leave a result behind."""
 
+import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _ECHO_SECONDS = 0.5  # `timeout` and others signal a process, and then its whole group.
+_ASIDE = "twin-aside"
+_Value = TypeVar("_Value")
 
 
 class Stopped(Exception):
@@ -54,6 +59,30 @@ def stoppable() -> Iterator[None]:
     with Interrupt().deferred() as interrupt:
         interrupt.at_once = True
         yield
+
+
+def aside(work: Callable[[], _Value]) -> _Value:
+    """For native code, during which Python would not act on a signal.
+
+    After one, the work runs on to its end. Its thread is no daemon, since C++ aborts if it returns
+    to an interpreter that is shutting down.
+    """
+    from concurrent.futures import ThreadPoolExecutor, wait
+
+    pool = ThreadPoolExecutor(1, _ASIDE)
+    future = pool.submit(work)
+    pool.shutdown(wait=False)
+    while not wait([future], timeout=0.2).done:
+        pass
+    return future.result()
+
+
+def abandon_work_aside(code: int) -> None:
+    """Ends the process now, if it would otherwise wait for such work."""
+    if any(thread.name.startswith(_ASIDE) for thread in threading.enumerate()):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(code)
 
 
 def _is_ours(number: signal.Signals) -> bool:

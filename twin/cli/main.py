@@ -23,7 +23,7 @@ from twin.cli import (
 )
 from twin.cli.streams import prepare_streams
 from twin.errors import InputError, is_schedulers
-from twin.interrupt import stoppable
+from twin.interrupt import abandon_work_aside, stoppable
 from twin.version import __version__
 
 app = typer.Typer(
@@ -81,7 +81,10 @@ def main() -> None:
             raise
         _complain(error)
         sys.exit(2)
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, SystemExit) as ending:
+        if getattr(ending, "code", 130) != 130:
+            raise
+        abandon_work_aside(130)
         sys.exit(130)
 
 

@@ -1,14 +1,13 @@
 """Solves an LP exactly if it is small, and else as nearly as time allows. Ctrl-C stops either."""
 
-import threading
 import time
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, wait
+from collections.abc import Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from twin.interrupt import aside
 from twin.planning import glop
 from twin.planning.subtasks import Floats
 from twin.study.bound.program import Program
@@ -34,27 +33,11 @@ def attempts(lp: Program, is_one_epoch: bool, deadline: float) -> Iterator[Attem
         solver = _by_simplex if is_one_epoch else _by_interior_point
         seconds = max(0.1, _EXACT_SHARE * (deadline - time.monotonic()))
         try:
-            yield Attempt(*_aside(partial(solver, lp, seconds)), is_optimal=True)
+            yield Attempt(*aside(partial(solver, lp, seconds)), is_optimal=True)
             return
         except glop.SolveFailed:
             pass
     yield from _by_gradients(lp, deadline)
-
-
-def _aside(solve: Callable[[], glop.Optimum]) -> glop.Optimum:
-    """Python acts on a signal only while its main thread is out of native code."""
-    future: Future[glop.Optimum] = Future()
-
-    def work() -> None:
-        try:
-            future.set_result(solve())
-        except Exception as error:
-            future.set_exception(error)
-
-    threading.Thread(target=work, daemon=True).start()
-    while not wait([future], timeout=0.2).done:
-        pass
-    return future.result()
 
 
 def _by_simplex(lp: Program, seconds: float) -> glop.Optimum:
