@@ -52,12 +52,13 @@ class RequestDecoder:
         for data in raw["tracks"]:
             own = known.get(data["id"])
             self._tracks[data["id"]] = own if own and own[0] == data else (data, _track(data))
+        same_system = last and raw["system"] == before["system"]
         ran_as_planned = last and history["last_plan"] == before["in_flight"]
         self._raw, self._last = (
             raw,
             Request(
                 plan=raw["plan"],
-                system=_system(raw["system"]),
+                system=last.system if last and same_system else _system(raw["system"]),
                 tracks=tuple(track for _, track in self._tracks.values()),
                 surveys=tuple(
                     Survey(s["id"], s["goal"], Band(*s["band"]), s["weight"])

@@ -47,6 +47,18 @@ def solve(solver: Any, parameters: str, seconds: float = INFINITY) -> Any:
     return response
 
 
+def values_of(response: Any) -> Floats:
+    """Protobuf hands out numbers one by one, but stores them as a packed array of doubles."""
+    count = len(response.variable_value)
+    bare = linear_solver_pb2.MPSolutionResponse()
+    bare.CopyFrom(response)
+    for field, _ in bare.ListFields():
+        if field.name != "variable_value":
+            bare.ClearField(field.name)
+    packed = bare.SerializeToString()
+    return np.frombuffer(packed, "<f8", offset=len(packed) - 8 * count)
+
+
 class Optimum(NamedTuple):
     values: Floats
     duals: Floats

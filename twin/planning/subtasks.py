@@ -96,6 +96,7 @@ class Subtasks:
         )
         self._lows = [emitter[0] for emitter in self._emitters]
         self._tracks_in = lru_cache(maxsize=None)(self._find_tracks)
+        self._realized: tuple[Plan, Floats] | None = None
         self.mask = lru_cache(maxsize=4096)(self._mask)
 
     @property
@@ -116,6 +117,11 @@ class Subtasks:
 
     def realized_rates(self, plan: Plan) -> Floats:
         """The share of the plan's steps in which each row is observed (RR)."""
+        if self._realized is None or self._realized[0] is not plan:  # Each is asked for twice.
+            self._realized = plan, self._realized_rates(plan)
+        return self._realized[1].copy()
+
+    def _realized_rates(self, plan: Plan) -> Floats:
         masks = []
         for step in plan:
             mask = 0

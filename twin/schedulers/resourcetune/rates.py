@@ -104,9 +104,10 @@ class InsertionRates:
         except glop.OutOfTime:
             return None
         self._reduced_costs = response.reduced_cost
-        values = np.array(response.variable_value)[self._indices]
-        used = np.flatnonzero(values > 0).tolist()
-        return {self._insertions[column]: float(values[column]) for column in used}
+        values = glop.values_of(response)[self._indices]
+        used = np.flatnonzero(values > 0)
+        insertions = map(self._insertions.__getitem__, used.tolist())
+        return dict(zip(insertions, values[used].tolist(), strict=True))
 
     def _solve(self, demands: Floats, until: float) -> Any:
         if not self._repair:
