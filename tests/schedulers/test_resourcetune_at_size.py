@@ -100,6 +100,11 @@ def test_a_solve_that_ran_out_of_time_goes_on_in_the_same_solver(monkeypatch):
     assert len(set(map(id, solvers))) == 1
 
 
+def optimum(lp, subtasks):
+    rates = lp.solve(subtasks.goal_rates, glop.INFINITY).rates
+    return sum(rate * (4 if each.fix else 1) for each, rate in rates.items())
+
+
 @pytest.mark.parametrize("deadline", [480, 600, 720])
 def test_work_that_new_tasks_cut_short_leaves_a_sound_lp(ticking, deadline):
     _, requests = drive(CHANGING, parked())
@@ -109,14 +114,19 @@ def test_work_that_new_tasks_cut_short_leaves_a_sound_lp(ticking, deadline):
     subtasks = hurried._subtasks
     fresh = Program("left-right", InsertionRates())
     fresh.pose(requests[0].system, subtasks, glop.INFINITY)
-    costs = [
-        sum(
-            rate * (4 if each.fix else 1)
-            for each, rate in lp.solve(subtasks.goal_rates, glop.INFINITY).rates.items()
+    assert optimum(hurried._program, subtasks) == pytest.approx(optimum(fresh, subtasks), rel=1e-4)
+
+
+def test_an_lp_edited_as_tasks_change_has_the_columns_and_optimum_of_a_new_one():
+    scheduler = ResourceTune(split_size=20, stand_in=False)
+    for request in drive(CHANGING, parked())[1]:
+        scheduler.plan(request)
+        subtasks, fresh = scheduler._subtasks, Program("left-right", InsertionRates())
+        fresh.pose(request.system, subtasks, glop.INFINITY)
+        assert optimum(scheduler._program, subtasks) == pytest.approx(
+            optimum(fresh, subtasks), rel=1e-4
         )
-        for lp in (hurried._program, fresh)
-    ]
-    assert costs[0] == pytest.approx(costs[1], rel=1e-4)
+        assert scheduler._program._lp._insertions == fresh._lp._insertions
 
 
 def test_the_option_restores_the_papers_disregard_for_the_clock(ticking):

@@ -59,7 +59,7 @@ def read_versioned(path: Path, version: int, remedy: str) -> dict[str, Any]:
         raise InputError(f"{path}:1: version: is missing, so the twin did not write it. {remedy}")
     if document["version"] != version:
         raise InputError(
-            f"{path}: version: this release reads version {version}, not {document['version']}. "
+            f"{path}: version: this release reads version {version}, not {document['version']!r}. "
             "Upgrade pss-twin."
         )
     return document
@@ -72,7 +72,7 @@ def damage_reported(path: Path, remedy: str) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except (LookupError, TypeError, ValueError, AttributeError) as error:
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
         cause = f"the key {error} is missing" if isinstance(error, KeyError) else error
         raise InputError(f"{path}: is damaged: {cause}. {remedy}") from None
 
