@@ -1,7 +1,6 @@
 """The regression gate: holds runs to their scenario's limits and to a baseline."""
 
 import time
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +11,7 @@ from twin.errors import InputError
 from twin.scenario.schema import Scenario, place_of
 from twin.study import runner
 from twin.study.baseline import Entry, read_baseline, world_of, write_baseline
+from twin.study.names import distinct
 from twin.study.trial import Trial
 from twin.world.result import Result
 
@@ -108,17 +108,15 @@ def check(
     if baseline:
         _refuse_namesakes([trial.scenario for trial in trials])
     references = [None if update else _reference(t.scenario, baseline, entries) for t in trials]
-    verdicts, seen = [], Counter[str]()
-    for trial, reference in zip(trials, references, strict=True):
-        started, result, name = time.monotonic(), runner.run(trial), trial.scenario.name
+    verdicts, names = [], [trial.scenario.name for trial in trials]
+    for trial, reference, name in zip(trials, references, distinct(names), strict=True):
+        started, result = time.monotonic(), runner.run(trial)
         findings = tuple(_findings(trial.scenario, result, reference, tolerance))
         blame = () if all(finding.passed for finding in findings) else _blame(result, reference)
-        entries[name] = Entry.of(trial.scenario, result)
-        seen[name] += 1
-        distinct = name if seen[name] == 1 else f"{name} ({seen[name]})"
-        verdicts.append(Verdict(result, findings, blame, distinct, time.monotonic() - started))
+        entries[trial.scenario.name] = Entry.of(trial.scenario, result)
+        verdicts.append(Verdict(result, findings, blame, name, time.monotonic() - started))
         on_verdict(verdicts[-1])
-    outcome = Check(tuple(verdicts), tuple(name for name in entries if name not in seen))
+    outcome = Check(tuple(verdicts), tuple(name for name in entries if name not in names))
     if baseline and update and outcome.passed:
         write_baseline(baseline, entries)
     return outcome

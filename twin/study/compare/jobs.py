@@ -5,10 +5,10 @@ import json
 import os
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
-from typing import Any, TypeVar
+from typing import Any
 from uuid import uuid4
 
 from twin.errors import InputError, suggest
@@ -19,6 +19,7 @@ from twin.hosting.spawning import own_hash_seed
 from twin.scenario.fields import option_value
 from twin.scenario.schema import Scenario, digest, override
 from twin.scenario.script import spell_out
+from twin.study.names import distinct
 from twin.study.trial import Contender, Trial, name_of, prepare
 from twin.version import __version__
 
@@ -26,7 +27,6 @@ BOUND = ""
 """Stands in for the scheduler in a job that computes the lower bound."""
 
 _MOST_JOBS = 1_000_000
-_Thing = TypeVar("_Thing")
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,8 @@ def plan_jobs(
 
     Seeds count up from each scenario's own. Mistakes are raised here, before anything runs.
     """
-    named = _numbered({s if isinstance(s, str) else id(s): s for s in schedulers}.values(), name_of)
+    once = {s if isinstance(s, str) else id(s): s for s in schedulers}.values()
+    named = dict(zip(distinct(map(name_of, once)), once, strict=True))
     descriptions = {name: _describe(scheduler) for name, scheduler in named.items()}
     of_world: dict[str, Sequence[Any]] = {}
     of_scheduler: dict[str, dict[str, Sequence[Any]]] = {name: {} for name in descriptions}
@@ -103,15 +104,6 @@ def plan_jobs(
             seeded = job.trial.scenario.model_copy(update={"seed": seed})
             jobs.append(replace(job, trial=replace(job.trial, scenario=seeded)))
     return jobs
-
-
-def _numbered(things: Iterable[_Thing], name: Callable[[_Thing], str]) -> dict[str, _Thing]:
-    """By name, with a number for those that share one."""
-    seen, found = Counter[str](), {}
-    for thing in things:
-        seen[own := name(thing)] += 1
-        found[own if seen[own] == 1 else f"{own} ({seen[own]})"] = thing
-    return found
 
 
 def _describe(scheduler: Contender) -> Description:
@@ -165,7 +157,8 @@ def _shown(value: Any) -> str:
 def _settings(
     scenarios: Sequence[Scenario], sweeps: Mapping[str, Sequence[Any]]
 ) -> Iterator[tuple[str, dict[str, Any], Scenario]]:
-    for name, scenario in _numbered(scenarios, lambda scenario: scenario.name).items():
+    named = dict(zip(distinct(scenario.name for scenario in scenarios), scenarios, strict=True))
+    for name, scenario in named.items():
         for values in _combinations(sweeps):
             changes = {key: (value, f"--sweep {key}") for key, value in values.items()}
             yield name, values, override(scenario, changes)
