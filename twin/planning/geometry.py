@@ -12,6 +12,8 @@ from twin.model.system import System
 from twin.model.tasks import Emitter
 
 Integers = NDArray[np.int64]
+NO_LIMIT = 2**62
+"""Stands for a `max_bandwidth` of None, where a number is needed."""
 
 
 def expand(starts: Integers, stops: Integers) -> tuple[Integers, Integers]:
@@ -54,7 +56,7 @@ class EmitterTable:
     """Emitters by their low edges. `position` is each one's place in the list that was given."""
 
     def __init__(self, emitters: Sequence[Emitter]) -> None:
-        table = np.array([(*e.band, e.max_bandwidth or 2**62) for e in emitters], np.int64)
+        table = np.array([(*e.band, e.max_bandwidth or NO_LIMIT) for e in emitters], np.int64)
         self.position = np.argsort(table.reshape(-1, 3)[:, 0], kind="stable")
         self.low, self.high, self.limit = table.reshape(-1, 3)[self.position].T.copy()
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from twin.model.band import Band, Configuration, Span
 from twin.model.plan import Plan, Step
 from twin.model.tasks import Survey, Track
+from twin.planning.geometry import NO_LIMIT
 
 Floats = NDArray[np.float64]
 
@@ -90,7 +91,7 @@ class Subtasks:
         for task in self.tasks:
             self.goal_rates[self.rows[task.id]] = task.goal
         self._emitters = sorted(
-            (*emitter.band, emitter.max_bandwidth or 2**62, row)
+            (*emitter.band, emitter.max_bandwidth or NO_LIMIT, row)
             for row, track in enumerate(tracks, self.first_track)
             for emitter in track.emitters
         )

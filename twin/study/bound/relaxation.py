@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from twin.planning.geometry import Integers, totals
+from twin.planning.geometry import NO_LIMIT, Integers, totals
 from twin.planning.subtasks import Floats
 from twin.scenario.script import Script
 from twin.study.bound.air import Spans, on_air
@@ -25,7 +25,6 @@ _EMITTER_EPOCHS = 100_000
 _MOST_EPOCHS = 64
 _EXACT_ENTRIES = 4_000_000
 _GRID_ENTRIES = 2_000_000
-_NO_LIMIT = 2**62
 
 
 @dataclass(frozen=True)
@@ -95,9 +94,7 @@ class Relaxation:
     def _credits(
         self, script: Script, emitters: list[Integers], cells: list[Integers]
     ) -> list[Credit]:
-        listed = [
-            (*e.band, e.max_bandwidth or _NO_LIMIT) for t in script.tracks for e in t.emitters
-        ]
+        listed = [(*e.band, e.max_bandwidth or NO_LIMIT) for t in script.tracks for e in t.emitters]
         table = np.array(listed, np.int64).reshape(-1, 3).T
         edges = np.array([self.rows.low, self.rows.high])
         epochs = [
