@@ -45,10 +45,6 @@ class TimeReader:
         bare = [(row, text) for row, cell in sample if _is_bare(text := self._plain(cell))]
         self._form = self._bare_form(bare, flag, len(bare) < len(sample))
 
-    @property
-    def has_unit(self) -> bool:
-        return bool(self._flag_unit or self._stated)
-
     def read(self, row: Row, cell: str) -> Moment | int:
         """A moment on some clock, or µs from the start."""
         try:
