@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 from ortools.linear_solver import pywraplp
 
-from twin.planning.subtasks import Floats, Insertion, Subtasks
+from twin.model.arrays import Floats
+from twin.planning.subtasks import Insertion, Subtasks
 from twin.schedulers.resourcetune import ResourceTune
 from twin.schedulers.resourcetune.configurations import Observed
 from twin.schedulers.resourcetune.program import Program

@@ -3,9 +3,10 @@
 Its balances count insertions, so a task inserted twice in one step is booked twice.
 """
 
+from twin.model.arrays import Floats
 from twin.model.request import Request
 from twin.planning.insertion import Inserter
-from twin.planning.subtasks import Floats, Insertion, Subtasks
+from twin.planning.subtasks import Insertion, Subtasks
 from twin.schedulers import greedy
 
 

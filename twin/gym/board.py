@@ -5,10 +5,9 @@ from functools import cache
 import numpy as np
 from scipy import sparse
 
+from twin.model.arrays import Floats, Integers, totals
 from twin.model.request import Request
-from twin.planning.geometry import Integers, totals
 from twin.planning.layout import Layout
-from twin.planning.subtasks import Floats
 
 _WHOLE = 1 - 1e-9
 

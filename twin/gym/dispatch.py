@@ -4,9 +4,9 @@ import numpy as np
 
 from twin.gym.board import Choices
 from twin.gym.observation import Standing
+from twin.model.arrays import Floats
 from twin.model.builder import PlanBuilder
 from twin.model.plan import Plan
-from twin.planning.subtasks import Floats
 
 
 def dispatch(standing: Standing, factors: Floats, rates: Floats) -> Plan:

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from twin.gym.board import Board
+from twin.model.arrays import Floats
 from twin.model.request import Request
 from twin.model.tasks import Survey, Track
 from twin.planning.progress import progress
-from twin.planning.subtasks import Floats
 
 Vector: TypeAlias = NDArray[np.float32]
 

@@ -4,28 +4,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate
 
 import numpy as np
-from numpy.typing import NDArray
 
+from twin.model.arrays import Floats, Integers, expand
 from twin.model.band import Band, Configuration, Span
 from twin.model.shapes import Shape, tune
 from twin.model.system import System
 from twin.model.tasks import Emitter
 
-Integers = NDArray[np.int64]
 NO_LIMIT = 2**62
 """Stands for a `max_bandwidth` of None, where a number is needed."""
-
-
-def expand(starts: Integers, stops: Integers) -> tuple[Integers, Integers]:
-    """Every pair (i, j) with starts[i] ≤ j < stops[i]."""
-    lengths = np.maximum(stops - starts, 0)
-    owners = np.repeat(np.arange(len(starts)), lengths)
-    return owners, np.arange(len(owners)) + (starts - np.cumsum(lengths) + lengths)[owners]
-
-
-def totals(groups: Integers, values: NDArray[np.float64], count: int) -> NDArray[np.float64]:
-    """The sum of the values in each of `count` groups."""
-    return np.bincount(groups, values, count).astype(float, copy=False)
 
 
 def lattice(spans: Iterable[Span], pitch: int) -> Integers:
@@ -91,7 +78,7 @@ class Columns:
     def configuration(self, column: int) -> Configuration:
         return tune(self._shapes[self._shape[column]], int(self._start[column]))
 
-    def overlaps(self, edges: Integers) -> tuple[Integers, Integers, NDArray[np.float64]]:
+    def overlaps(self, edges: Integers) -> tuple[Integers, Integers, Floats]:
         """(column, cell, covered share of the cell), for the cells between consecutive edges."""
         first = np.maximum(np.searchsorted(edges, self.low, "right") - 1, 0)
         stop = np.minimum(np.searchsorted(edges, self.high), len(edges) - 1)

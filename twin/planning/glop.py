@@ -6,7 +6,7 @@ import numpy as np
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 from ortools.linear_solver.python import model_builder_helper
 
-from twin.planning.subtasks import Floats
+from twin.model.arrays import Floats
 
 INFINITY = float("inf")
 _LONGEST_LIMIT = 1e9  # seconds

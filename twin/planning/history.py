@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from twin.model.arrays import Floats
 from twin.model.request import Request, SurveyHistory, TrackHistory
-from twin.planning.subtasks import Floats, Subtasks
+from twin.planning.subtasks import Subtasks
 
 
 @dataclass

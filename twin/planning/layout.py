@@ -5,21 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from twin.model.arrays import Floats, Integers
 from twin.model.band import Span
 from twin.model.placement import leeway
 from twin.model.shapes import Shape
 from twin.model.system import System
 from twin.model.tasks import Survey, Track
-from twin.planning.geometry import (
-    Columns,
-    EmitterTable,
-    Integers,
-    cells_of,
-    lattice,
-    meeting,
-    pitch_for,
-)
-from twin.planning.subtasks import Floats
+from twin.planning.geometry import Columns, EmitterTable, cells_of, lattice, meeting, pitch_for
 from twin.planning.tiling import audible
 
 _MOST_EXACT_ANCHORS = 300

@@ -5,13 +5,14 @@ from collections import defaultdict
 import numpy as np
 from numpy.typing import ArrayLike
 
+from twin.model.arrays import Floats
 from twin.model.band import merged
 from twin.model.plan import Plan
 from twin.model.request import Request
 from twin.model.shapes import Shape, shape_of
 from twin.planning.geometry import Columns
 from twin.planning.layout import Layout
-from twin.planning.subtasks import Floats, insertions
+from twin.planning.subtasks import insertions
 
 
 def progress(request: Request, layout: Layout, on_air: Floats) -> tuple[Floats, Floats]:

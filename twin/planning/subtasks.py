@@ -10,12 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from twin.model.arrays import Floats
 from twin.model.band import Band, Configuration, Span
 from twin.model.plan import Plan, Step
 from twin.model.tasks import Survey, Track
 from twin.planning.geometry import NO_LIMIT
-
-Floats = NDArray[np.float64]
 
 
 class Insertion(NamedTuple):

@@ -13,11 +13,12 @@ from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 from pymoo.operators.crossover.pntx import TwoPointCrossover
 
+from twin.model.arrays import Floats
 from twin.model.plan import Plan, idle_plan
 from twin.model.request import Request
 from twin.planning.grid import Grid
 from twin.planning.history import DiscountedHistory
-from twin.planning.subtasks import Floats, Insertion
+from twin.planning.subtasks import Insertion
 
 Genes = NDArray[np.int64]
 _DEADLINE_SHARE = 0.85

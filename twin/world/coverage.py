@@ -4,11 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from twin.model.arrays import Floats, Integers
 from twin.model.band import Band, merged
-
-Integers = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
@@ -58,7 +56,7 @@ class Profile:
         counts[first : first + len(inner)] = inner
         return Profile(edges, counts)
 
-    def means(self, band: Band, bins: int) -> NDArray[np.float64]:
+    def means(self, band: Band, bins: int) -> Floats:
         """The mean count in each of `bins` equal parts of a band."""
         part = self.over(band)
         area = np.concatenate(([0], np.cumsum(part.widths * part.counts.astype(float))))

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from twin.model.arrays import Integers
 from twin.model.band import Configuration
 from twin.model.shapes import Shape, shape_of, tune
 from twin.model.tasks import Emitter, Track
-from twin.planning.geometry import EmitterTable, Integers
+from twin.planning.geometry import EmitterTable
 from twin.schedulers.resourcetune.work import Work, portions
 
 

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from twin.model.arrays import Floats
 from twin.model.band import Band, Configuration
 from twin.model.system import System
 from twin.model.tasks import Emitter
-from twin.planning.subtasks import Floats, Insertion, SubSurveys, Subtasks
+from twin.planning.subtasks import Insertion, SubSurveys, Subtasks
 from twin.schedulers.resourcetune.configurations import (
     Observed,
     Placement,

@@ -24,8 +24,9 @@ from typing import Any
 
 import numpy as np
 
+from twin.model.arrays import Floats
 from twin.planning import glop
-from twin.planning.subtasks import Floats, Insertion, SubSurveys, Subtasks
+from twin.planning.subtasks import Insertion, SubSurveys, Subtasks
 from twin.schedulers.resourcetune.configurations import Observed, undominated
 from twin.schedulers.resourcetune.work import Work, advance, portions
 

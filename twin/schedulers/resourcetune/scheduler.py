@@ -6,13 +6,14 @@ from typing import Annotated
 import numpy.ma  # noqa: F401  np.unique would import it on first use, against the clock.
 from pydantic import BeforeValidator, Field
 
+from twin.model.arrays import Floats
 from twin.model.band import MHZ
 from twin.model.plan import Plan
 from twin.model.request import Request
 from twin.model.units import parse_frequency
 from twin.planning.glop import INFINITY
 from twin.planning.history import DiscountedHistory
-from twin.planning.subtasks import Floats, SubSurveys, Subtasks
+from twin.planning.subtasks import SubSurveys, Subtasks
 from twin.schedulers.resourcetune.configurations import Placement, split
 from twin.schedulers.resourcetune.construction import construct
 from twin.schedulers.resourcetune.program import Program

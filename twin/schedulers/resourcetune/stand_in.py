@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import default_rng
 
+from twin.model.arrays import Floats, Integers, totals
 from twin.model.band import Configuration
 from twin.model.builder import PlanBuilder
 from twin.model.plan import StandIn
@@ -19,8 +20,8 @@ from twin.model.request import Request
 from twin.model.shapes import Shape, shape_of
 from twin.model.system import System
 from twin.model.tasks import Emitter
-from twin.planning.geometry import Columns, EmitterTable, Integers, totals
-from twin.planning.subtasks import Floats, Subtasks
+from twin.planning.geometry import Columns, EmitterTable
+from twin.planning.subtasks import Subtasks
 from twin.schedulers.resourcetune.configurations import Placement, configurations_for
 
 _PARENTS_DRAWN = 16

@@ -17,9 +17,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from twin.model.arrays import Floats
 from twin.planning import glop
 from twin.planning.layout import Layout
-from twin.planning.subtasks import Floats
 from twin.schedulers.shortfall.weights import SAFE_PRICE, capped_costs, caps, likely_cap
 
 _FLOOR_MARGIN = 0.9  # Of the most that fits, to leave room for rounding.

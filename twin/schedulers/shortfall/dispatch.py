@@ -2,10 +2,9 @@
 
 import numpy as np
 
+from twin.model.arrays import Floats, totals
 from twin.model.builder import PlanBuilder
-from twin.planning.geometry import totals
 from twin.planning.layout import Layout
-from twin.planning.subtasks import Floats
 from twin.schedulers.shortfall.pricing import SPARE
 
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from twin.model.arrays import Floats
 from twin.model.band import Band
 from twin.model.request import Request
-from twin.planning.subtasks import Floats
 
 _MEMORY = 0.7  # What a plan's looks still weigh one plan later.
 _LONG_RUN_LOOKS = 10  # The long-run share weighs as much as this many recent looks.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from twin.model.arrays import Floats
 from twin.model.shapes import heard_width
 from twin.model.system import System
 from twin.planning.layout import Layout
-from twin.planning.subtasks import Floats
 from twin.schedulers.shortfall.allocation import Allocation
 from twin.schedulers.shortfall.weights import capped_costs
 

@@ -9,13 +9,13 @@ import numpy.ma  # np.unique would import it on first use, against the clock.
 from numpy.random import default_rng
 from pydantic import BeforeValidator
 
+from twin.model.arrays import Floats
 from twin.model.builder import PlanBuilder
 from twin.model.plan import Plan, idle_plan
 from twin.model.request import Request
 from twin.model.units import parse_share
 from twin.planning.layout import Layout
 from twin.planning.progress import progress
-from twin.planning.subtasks import Floats
 from twin.schedulers.shortfall.allocation import allocate
 from twin.schedulers.shortfall.dispatch import Dispatcher
 from twin.schedulers.shortfall.liveliness import Liveliness

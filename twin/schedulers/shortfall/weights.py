@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from twin.model.arrays import Floats
 from twin.planning.layout import Layout
-from twin.planning.subtasks import Floats
 
 _SPAN = 300
 _RAISE = 30

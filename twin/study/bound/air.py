@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from twin.model.arrays import Integers
 from twin.model.system import steps_touched
-from twin.planning.geometry import Integers
 from twin.scenario.patterns import Periodic, RandomBursts
 from twin.scenario.script import Script
 from twin.scenario.sections import EmitterSpec

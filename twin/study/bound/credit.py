@@ -10,11 +10,12 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import sparse
 
+from twin.model.arrays import Integers, expand
 from twin.model.band import Band
 from twin.model.shapes import Shape
 from twin.model.system import System
 from twin.model.tasks import Emitter
-from twin.planning.geometry import Columns, EmitterTable, Integers, expand, meeting
+from twin.planning.geometry import Columns, EmitterTable, meeting
 
 Matrix: TypeAlias = Any
 """A SciPy sparse matrix."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from twin.planning.geometry import Integers, expand
+from twin.model.arrays import Integers, expand
 from twin.study.bound.air import Spans
 from twin.study.bound.receivers import Working
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from twin.planning.subtasks import Floats
+from twin.model.arrays import Floats
 from twin.study.bound.prices import Prices
 from twin.study.bound.relaxation import Relaxation
 

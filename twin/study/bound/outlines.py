@@ -9,10 +9,10 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from scipy import sparse
 
+from twin.model.arrays import Integers, expand
 from twin.model.band import merged
 from twin.model.shapes import WidthRange, heard_width, tune
 from twin.model.system import System
-from twin.planning.geometry import Integers, expand
 from twin.study.bound.credit import Audible, Credit, Matrix
 
 _FINEST = 32  # grid lines in the widest band

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from twin.planning.geometry import totals
-from twin.planning.subtasks import Floats
+from twin.model.arrays import Floats, totals
 from twin.study.bound.relaxation import Relaxation, Supply
 
 _ROUNDING = 1e-12

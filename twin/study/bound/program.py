@@ -14,8 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from twin.planning.geometry import Integers
-from twin.planning.subtasks import Floats
+from twin.model.arrays import Floats, Integers
 from twin.study.bound.credit import Matrix
 from twin.study.bound.relaxation import Relaxation, Supply
 

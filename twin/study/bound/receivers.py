@@ -7,9 +7,8 @@ from itertools import groupby, islice
 import numpy as np
 from numpy.typing import ArrayLike
 
+from twin.model.arrays import Floats, Integers
 from twin.model.system import steps_touched
-from twin.planning.geometry import Integers
-from twin.planning.subtasks import Floats
 from twin.scenario.script import Script
 
 _MOST_OUTAGES = 100_000

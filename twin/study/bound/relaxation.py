@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from twin.planning.geometry import NO_LIMIT, Integers, totals
-from twin.planning.subtasks import Floats
+from twin.model.arrays import Floats, Integers, totals
+from twin.planning.geometry import NO_LIMIT
 from twin.scenario.script import Script
 from twin.study.bound.air import Spans, on_air
 from twin.study.bound.credit import Allowance, Audible, Credit, Matrix, TooLarge, exact_credit

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
 from twin import notebook
-from twin.planning.geometry import totals
+from twin.model.arrays import totals
 from twin.scenario.schema import Scenario
 from twin.scenario.script import Script
 from twin.study.bound.prices import proven, row_costs

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from twin.model.arrays import Integers, expand
 from twin.model.band import merged
-from twin.planning.geometry import Integers, cells_of, expand, lattice, pitch_for
+from twin.planning.geometry import cells_of, lattice, pitch_for
 from twin.scenario.script import Script
 from twin.study.bound.air import Spans
 

@@ -6,7 +6,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from twin.planning.subtasks import Floats
+from twin.model.arrays import Floats
 from twin.study.bound.levelling import levelled_prices
 from twin.study.bound.prices import Prices, proven
 from twin.study.bound.program import program

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from twin.interrupt import aside
+from twin.model.arrays import Floats
 from twin.planning import glop
-from twin.planning.subtasks import Floats
 from twin.study.bound.program import Program
 
 _MOST_EXACT_ENTRIES = 1_000_000
