@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from twin.model.band import Band
     from twin.model.builder import PlanBuilder
     from twin.model.placement import configuration_for
-    from twin.model.plan import Plan, StandIn
+    from twin.model.plan import Plan, Reporting, StandIn
     from twin.model.request import Request, Scheduler
     from twin.scenario.schema import Scenario
     from twin.study.bound import Bound
@@ -38,6 +38,7 @@ __all__ = [
     "InputError",
     "Plan",
     "PlanBuilder",
+    "Reporting",
     "Request",
     "Result",
     "Scenario",
@@ -75,7 +76,7 @@ _HOMES = {
     "model.band": ["Band"],
     "model.builder": ["PlanBuilder"],
     "model.placement": ["configuration_for"],
-    "model.plan": ["Plan", "StandIn"],
+    "model.plan": ["Plan", "Reporting", "StandIn"],
     "model.request": ["Request", "Scheduler"],
     "scenario.schema": ["Scenario"],
     "study.bound": ["Bound"],

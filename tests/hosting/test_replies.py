@@ -1,3 +1,4 @@
+import json
 import sys
 
 import numpy as np
@@ -54,3 +55,22 @@ class Sized(Sweep):
     options = {"table": np.arange(100_000.0), "gain": np.float32(0.5), "count": np.int64(3)}
     result = twin.run(scenario(SMALL), scheduler=f"{write(code, 'p.py')}:Sized", options=options)
     assert not result.failures
+
+
+def test_a_program_can_put_figures_of_its_own_in_the_summary(cli, write, tmp_path):
+    figures = '{"gap": plan ** 2, "text": "left out", "lost": float("nan")}'
+    program = write(
+        PROGRAM % f'print(json.dumps(reply | {{"figures": {figures}}}), flush=True)', "p.py"
+    )
+    ran = cli("run", write(SMALL), "--scheduler", f"exec:{sys.executable} {program}", "--out", "o")
+    assert "gap 3.5 on average, from 0 to 9" in ran.out
+    reported = json.loads((tmp_path / "o/summary.json").read_text())["reported"]
+    assert reported == {"gap": {"mean": 3.5, "least": 0, "most": 9, "last": 9}}
+
+
+@pytest.mark.parametrize("kind", [twin.Reporting, twin.StandIn])
+def test_a_python_plan_can_carry_figures(kind):
+    simulation = twin.Simulation(scenario(SMALL))
+    simulation.step(kind(np.full((10, 4, 2), None), {"gap": np.float32(0.5)}))
+    result = simulation.result()
+    assert (result.reported["gap"].last, result.stand_ins) == (0.5, kind is twin.StandIn)

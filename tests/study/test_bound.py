@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
 import twin
-from tests.support.referee import MHZ, Referee, exact
+from tests.support.referee import MHZ, Referee, channels, exact
 from tests.support.strategies import legal_configurations, worlds, worlds_with_plans
 from tests.support.worlds import SCENARIOS, SMALL, drive, scenario, score
 from twin.schedulers.shortfall import Shortfall
@@ -44,7 +44,7 @@ def optimal_plans(world):
         return flag
 
     def fixed(s, track):
-        on_air = [e for e in track["emitters"] if referee.is_on_air(s, track, e)]
+        on_air = [e for e in channels(track) if referee.is_on_air(s, track, e)]
         return any_of(
             [
                 everywhere(s, c)

@@ -1,9 +1,12 @@
-"""The rules, written as naively as possible, and sharing no code with the product.
+"""The rules, written as naively as possible, and sharing only its dice with the product.
 
 It takes the plain data of `strategies.worlds`, and tries every MHz in every step.
 """
 
+import math
 from fractions import Fraction
+
+from twin.model.randomness import Dice
 
 MHZ = 10**6
 NEVER = 10**6
@@ -22,6 +25,20 @@ def life(*things):
 
 def overlap(*spans):
     return max(span[0] for span in spans) < min(span[1] for span in spans)
+
+
+def channels(track):
+    """Its emitters, with each channel of a hop as one."""
+    found = []
+    for position, emitter in enumerate(track["emitters"]):
+        hop, (low, high) = emitter.get("hop"), emitter["band"]
+        for i in range(hop["channels"] if hop else 1):
+            found.append(emitter | {"position": position, "channel": i})
+            if hop:
+                edge = low + i * Fraction(high - low - hop["width"], hop["channels"] - 1)
+                edge = Fraction(math.floor(edge * MHZ + Fraction(1, 2)), MHZ)
+                found[-1]["band"] = [edge, edge + hop["width"]]
+    return found
 
 
 class Referee:
@@ -47,38 +64,96 @@ class Referee:
             for fault in self.world["faults"]
         )
 
-    def is_on_air(self, step, track, emitter):
+    def draw(self, number, purpose, track, emitter, *more):
+        dice = Dice(self.world.get("seed", 1), purpose, track["id"], emitter["position"], *more)
+        return dice.fraction(number)
+
+    def bursts(self, track, emitter, start, end):
         pattern = emitter.get("on_air", [[0, NEVER]])
-        if isinstance(pattern, dict):
-            period, duration, phase = (exact(pattern[k]) for k in ("period", "duration", "phase"))
-            start, end = self.span(step)
-            turns = range((start - phase) // period - 1, (end - phase) // period + 1)
-            bursts = [(phase + k * period, phase + k * period + duration) for k in turns]
-        else:
-            bursts = [(exact(start), exact(end)) for start, end in pattern]
-        return any(overlap(self.span(step), life(track, emitter), burst) for burst in bursts)
+        if not isinstance(pattern, dict):
+            return [(exact(start), exact(end)) for start, end in pattern]
+        period, duration, phase = (exact(pattern[k]) for k in ("period", "duration", "phase"))
+        jitter, bursts = int(exact(pattern.get("jitter", 0)) * 10**6), []
+        for k in range((start - phase) // period - 2, (end - phase) // period + 2):
+            moved = int(self.draw(k, "jitter", track, emitter) * (2 * jitter + 1)) if jitter else 0
+            begin = phase + k * period + Fraction(moved - jitter, 10**6)
+            bursts.append((begin, begin + duration))
+        return bursts
+
+    def dwells(self, track, emitter, start, end):
+        if not (hop := emitter.get("hop")):
+            return [(0, NEVER)]
+        dwell, count = exact(hop["dwell"]), hop["channels"]
+        return [
+            (k * dwell, (k + 1) * dwell)
+            for k in range(start // dwell, end // dwell + 1)
+            if emitter["channel"]
+            == (
+                int(self.draw(k, "hop", track, emitter) * count)
+                if hop["order"] == "random"
+                else k % count
+            )
+        ]
+
+    def is_on_air(self, step, track, emitter, deaf=0):
+        start, end = self.span(step)
+        dwells = self.dwells(track, emitter, start, end)
+        return any(
+            overlap((start + deaf, end), life(track, emitter), burst, dwell)
+            for burst in self.bursts(track, emitter, start, end)
+            for dwell in dwells
+        )
 
     def holding(self, step, low, high):
-        """Each working receiver's configuration and band that hold [low, high] MHz."""
+        """Each working receiver's node, number, configuration and band that hold these MHz."""
         return [
-            (cell, band)
-            for node in self.steps[step]
-            for cell in node
+            (n, r, cell, band)
+            for n, node in enumerate(self.steps[step])
+            for r, cell in enumerate(node)
             for band in cell or ()
             if band[0] <= low * MHZ and high * MHZ <= band[1]
         ]
 
+    def hears(self, step, node, receiver, track, emitter):
+        """For a receiver that holds the emitter."""
+        is_kept = step and self.steps[step - 1][node][receiver] == self.steps[step][node][receiver]
+        deaf = 0 if is_kept else exact(self.world["system"].get("retune", 0))
+        number = step * self.world["system"]["nodes"] + node
+        luck = self.draw(number, "detection", track, emitter, emitter["channel"])
+        return luck < emitter.get("detection", 1) and self.is_on_air(step, track, emitter, deaf)
+
     def is_heard(self, step, track, emitter):
-        return self.is_on_air(step, track, emitter) and bool(self.holding(step, *emitter["band"]))
+        holding = self.holding(step, *emitter["band"])
+        return any(self.hears(step, n, r, track, emitter) for n, r, _, _ in holding)
+
+    def fixes(self, step, track, emitter, is_ideal=False):
+        nodes = {}
+        for n, r, cell, band in self.holding(step, *emitter["band"]):
+            fits = band[1] - band[0] <= emitter.get("max_bandwidth", NEVER) * MHZ
+            if fits and (is_ideal or self.hears(step, n, r, track, emitter)):
+                nodes.setdefault(cell, set()).add(n)
+        is_everywhere = any(len(own) == self.world["system"]["nodes"] for own in nodes.values())
+        return is_everywhere and self.is_on_air(step, track, emitter)
 
     def is_fixed(self, step, track):
-        return any(
-            band[1] - band[0] <= emitter.get("max_bandwidth", NEVER) * MHZ
-            and all(cell in node for node in self.steps[step])
-            for emitter in track["emitters"]
-            if self.is_on_air(step, track, emitter)
-            for cell, band in self.holding(step, *emitter["band"])
-        )
+        return any(self.fixes(step, track, emitter) for emitter in channels(track))
+
+    def interception(self, track):
+        """With the keys of the summary."""
+        steps, bursts = range(len(self.steps)), []
+        for emitter in channels(track):
+            on_air = [step for step in steps if self.is_on_air(step, track, emitter)]
+            for step in on_air:
+                bursts += [[]] * (step - 1 not in on_air)
+                bursts[-1].append((step, track, emitter))
+        every = [look for burst in bursts for look in burst]
+        return {
+            "on_air_steps": len({look[0] for look in every}),
+            "heard_steps": len({look[0] for look in every if self.is_heard(*look)}),
+            "bursts": len(bursts),
+            "bursts_caught": sum(any(self.is_heard(*look) for look in own) for own in bursts),
+            "bursts_fixed": sum(any(self.fixes(*look) for look in own) for own in bursts),
+        }
 
     def active(self, task):
         return [s for s in range(len(self.steps)) if overlap(self.span(s), life(task))]
@@ -103,21 +178,21 @@ class Referee:
 
     def time_to_discover(self, track):
         for step in range(len(self.steps)):
-            if any(self.is_heard(step, track, emitter) for emitter in track["emitters"]):
+            if any(self.is_heard(step, track, emitter) for emitter in channels(track)):
                 return (step + 1) * self.length - life(track)[0]
         return None
 
     def known(self, elapsed):
         """Track id → sorted emitter bands, as a request after so many steps must list them."""
         return {
-            track["id"]: sorted(track["emitters"][i]["band"] for i in listed)
+            track["id"]: sorted(channels(track)[i]["band"] for i in listed)
             for track in self.world["tracks"]
             if (listed := self.listed(track, elapsed)) is not None
         }
 
     def listed(self, track, elapsed):
         """The positions of the track's known emitters, or None if it is not known itself."""
-        now, emitters = elapsed * self.length, dict(enumerate(track["emitters"]))
+        now, emitters = elapsed * self.length, dict(enumerate(channels(track)))
         if self.world["discovery"] == "told":
             present = {i for i, e in emitters.items() if life(e)[0] <= now < life(e)[1]}
             return present if life(track)[0] <= now < life(track)[1] else None
@@ -142,15 +217,19 @@ class Referee:
         """`legal` are all configurations, and `lost` the numbers of the plans that were."""
         system = self.world["system"]
         plan = step // system["steps_per_plan"]
-        sending = [i for i, e in enumerate(track["emitters"]) if self.is_on_air(step, track, e)]
+        emitters = channels(track)
+        sending = [i for i, e in enumerate(emitters) if self.is_on_air(step, track, e)]
         listed = self.listed(track, max(0, plan - 1) * system["steps_per_plan"]) or ()
         if not sending:
             return "silent"
-        if not any(self.is_reachable(track["emitters"][i], legal) for i in sending):
+        if not any(self.is_reachable(emitters[i], legal) for i in sending):
             return "unreachable"
         for node in range(system["nodes"]):
             if all(self.is_down(step, node, r) for r in range(system["receivers_per_node"])):
                 return "outage"
         if plan in lost:
             return "plan_lost"
-        return "not_chosen" if any(i in listed for i in sending) else "unknown"
+        if not any(i in listed for i in sending):
+            return "unknown"
+        is_aimed_at = any(self.fixes(step, track, emitter, is_ideal=True) for emitter in emitters)
+        return "not_detected" if is_aimed_at else "not_chosen"

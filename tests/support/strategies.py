@@ -2,6 +2,7 @@
 
 from hypothesis import strategies as st
 
+from tests.support.referee import channels
 from tests.support.worlds import mhz
 
 TOP = 16
@@ -37,7 +38,9 @@ def lifetimes(draw):
 def periodic(draw):
     period = draw(st.integers(20, 2000))
     duration = draw(st.integers(1, period))
-    return {"period": period / 1000, "duration": duration / 1000, "phase": draw(seconds())}
+    jitter = draw(st.just(0) | st.integers(0, period // 2))
+    times = {"period": period, "duration": duration, "jitter": jitter}
+    return {key: time / 1000 for key, time in times.items()} | {"phase": draw(seconds())}
 
 
 @st.composite
@@ -45,8 +48,18 @@ def emitters(draw):
     extras = {
         "max_bandwidth": st.integers(1, 6),
         "on_air": st.lists(spans(), max_size=3) | periodic(),
+        "detection": st.sampled_from([0, 0.6, 0.9]),
     }
-    return draw(st.fixed_dictionaries({"band": bands(3)}, optional=extras)) | draw(lifetimes())
+    emitter = draw(st.fixed_dictionaries({"band": bands(3)}, optional=extras)) | draw(lifetimes())
+    if draw(st.integers(0, 2)) == 2:
+        emitter["band"] = low, high = draw(bands(8))
+        emitter["hop"] = {
+            "channels": draw(st.integers(2, 4)),
+            "width": draw(st.integers(1, min(2, high - low))),
+            "dwell": draw(seconds(50, 1000) | st.integers(20, 100).map(lambda n: n / 1000)),
+            "order": draw(st.sampled_from(["cyclic", "random"])),
+        }
+    return emitter
 
 
 @st.composite
@@ -73,6 +86,7 @@ def worlds(draw, most_nodes=3, most_plans=4):
         "plan_duration": draw(st.sampled_from([0.6, 1])),
         "shapes": draw(st.lists(shape, min_size=1, max_size=2)),
         "tuning_range": draw(st.sampled_from([None, None, [1, 14], [2, 16]])),
+        "retune": draw(st.sampled_from([0, 0, 0.05, 0.15])),
     }
     tracks = draw(
         st.lists(tasks(emitters=st.lists(emitters(), min_size=1, max_size=2)), max_size=3)
@@ -117,7 +131,7 @@ def worlds_with_plans(draw):
     world = draw(worlds())
     system, random = world["system"], draw(st.randoms(use_true_random=True))
     legal = legal_configurations(system)
-    targets = [mhz(*e["band"])[0] for track in world["tracks"] for e in track["emitters"]]
+    targets = [mhz(*e["band"])[0] for track in world["tracks"] for e in channels(track)]
     aimed = [
         c for c in legal if any(b.low <= t.low and t.high <= b.high for b in c for t in targets)
     ]
@@ -125,7 +139,14 @@ def worlds_with_plans(draw):
     def pick():
         return random.choice(random.choice([[None], legal, aimed or legal, aimed or legal]))
 
+    steps = []
+
     def step():
+        if not steps or random.random() < 0.7:  # Or else no receiver is retuned.
+            steps.append(retuned())
+        return steps[-1]
+
+    def retuned():
         shared = [pick() for _ in range(system["receivers_per_node"])]
         return [
             [

@@ -1,13 +1,17 @@
 import copy
+import re
+from dataclasses import replace
+from fractions import Fraction
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.support.referee import Referee
-from tests.support.strategies import TOP, legal_configurations, worlds_with_plans
-from tests.support.worlds import drive, mhz, parked, score
+from tests.support.referee import Referee, channels, exact, life
+from tests.support.strategies import TOP, emitters, legal_configurations, worlds_with_plans
+from tests.support.worlds import drive, mhz, parked, scenario, score
 from twin.model.band import MHZ
+from twin.scenario.script import Script
 
 
 def approx(value):
@@ -16,6 +20,15 @@ def approx(value):
 
 def each_step(plans, change):
     return [[change(step) for step in plan] for plan in plans]
+
+
+def with_ideal_receivers(world):
+    world = copy.deepcopy(world)
+    world["system"]["retune"] = 0
+    for track in world["tracks"]:
+        for emitter in track["emitters"]:
+            emitter["detection"] = 1
+    return world
 
 
 @given(worlds_with_plans())
@@ -31,6 +44,7 @@ def test_agrees_with_the_naive_referee(case):
     assert result.theta == approx(sum(map(referee.theta, tasks)))
     for track, found in zip(world["tracks"], result.tracks, strict=True):
         assert found.longest_gap_seconds == approx(referee.longest_gap(track))
+        assert referee.interception(track).items() <= vars(found).items()
         if world["discovery"] == "survey":
             assert found.time_to_discover_seconds == approx(referee.time_to_discover(track))
 
@@ -43,7 +57,7 @@ def test_requests_hold_what_the_naive_referee_says_is_known(case):
     for request in requests:
         elapsed = max(0, request.plan - 1) * request.system.steps_per_plan
         listed = {
-            track.id: sorted([edge // MHZ for edge in e.band] for e in track.emitters)
+            track.id: sorted([Fraction(edge, MHZ) for edge in e.band] for e in track.emitters)
             for track in request.tracks
         }
         assert listed == referee.known(elapsed)
@@ -53,9 +67,36 @@ def test_requests_hold_what_the_naive_referee_says_is_known(case):
                 assert request.history.tracks[track["id"]].observed == fixes
 
 
+@given(worlds_with_plans())
+def test_looks_are_the_steps_in_which_a_receiver_covered_a_known_emitter(case):
+    world, plans = case[0] | {"discovery": "told"}, case[1]
+    referee, steps = Referee(world, plans), world["system"]["steps_per_plan"]
+    for request in drive(world, lambda request: plans[request.plan])[1]:
+        plan = range(max(0, request.plan - 2) * steps, max(0, request.plan - 1) * steps)
+        for track in request.tracks:
+            written, expected = world["tracks"][int(track.id[1:])], []
+            for emitter in (channels(written)[i] for i in referee.listed(written, plan.stop)):
+                known = [s for s in plan if life(written, emitter)[0] < referee.span(s)[1]]
+                covered = [s for s in known if referee.holding(s, *emitter["band"])]
+                expected.append(tuple((s, referee.is_heard(s, written, emitter)) for s in covered))
+            assert sorted(request.history.tracks[track.id].looks) == sorted(expected)
+
+
+@given(worlds_with_plans())
+def test_retuning_and_missed_detections_change_only_what_is_heard(case):
+    world, plans = case
+    real, ideal = score(world, plans), score(with_ideal_receivers(world), plans)
+    assert real.surveys == ideal.surveys
+    for worse, better in zip(real.tracks, ideal.tracks, strict=True):
+        assert (worse.on_air_steps, worse.bursts) == (better.on_air_steps, better.bursts)
+        assert worse.observed_steps <= worse.heard_steps <= better.heard_steps
+        lost = better.observed_steps - worse.observed_steps
+        assert worse.unfixed_steps["not_detected"] <= lost
+
+
 @given(worlds_with_plans(), st.randoms(use_true_random=True))
 def test_swapping_nodes_or_receivers_changes_nothing(case, random):
-    world, plans = case[0] | {"faults": []}, case[1]
+    world, plans = with_ideal_receivers(case[0]) | {"faults": []}, case[1]
 
     def shuffled(step):
         return [random.sample(node, len(node)) for node in random.sample(step, len(step))]
@@ -85,16 +126,20 @@ def test_using_an_idle_receiver_never_raises_theta(case, random):
 
 @given(worlds_with_plans())
 def test_duplicates_count_once(case):
-    world, plans = case[0] | {"faults": []}, case[1]
+    world, plans = with_ideal_receivers(case[0]) | {"faults": []}, case[1]
     doubled = copy.deepcopy(world)
     doubled["system"]["receivers_per_node"] *= 2
-    for track in doubled["tracks"]:
-        track["emitters"] *= 2
+    for track in doubled["tracks"]:  # A copy would have draws of its own.
+        track["emitters"] += [
+            e for e in track["emitters"] if not re.search("jitter|random", str(e))
+        ]
     once, twice = (
         score(world, plans),
         score(doubled, each_step(plans, lambda s: [n * 2 for n in s])),
     )
-    assert (twice.tracks, twice.surveys) == (once.tracks, once.surveys)
+    assert twice.surveys == once.surveys
+    for one, two in zip(once.tracks, twice.tracks, strict=True):
+        assert replace(two, **{key: vars(one)[key] for key in vars(one) if "burst" in key}) == one
 
 
 @given(st.integers(10**6, 10**11), *[st.integers(-1, 1)] * 3)
@@ -144,3 +189,28 @@ def test_discovery_does_not_change_what_given_plans_observe(case):
     world, plans = case
     told, found = (score(world | {"discovery": mode}, plans) for mode in ("told", "survey"))
     assert told.theta == found.theta
+
+
+@settings(max_examples=2 * settings.default.max_examples)
+@given(emitters(), st.sampled_from([0, 1e-6, 20e-6]), st.integers(1, 7))
+def test_signals_are_exact_to_the_microsecond(emitter, retune, steps):
+    """With times this short, edges often meet, and steps are not whole microseconds."""
+
+    def shrunk(value):
+        if isinstance(value, list):
+            return [*map(shrunk, value)]
+        if isinstance(value, dict):
+            untimed = ("band", "max_bandwidth", "detection", "channels", "width", "order")
+            return {key: own if key in untimed else shrunk(own) for key, own in value.items()}
+        return round(value * 1000) / 1e6
+
+    track = {"id": "t", "goal": 1, "emitters": [shrunk(emitter)]}
+    system = {"plan_duration": 200e-6, "steps_per_plan": steps, "retune": retune}
+    world = {"plans": 10, "system": system, "tracks": [track]}
+    script, referee = Script(scenario(world)), Referee(world, [])
+    changes = [*next(script.transmitters(script.tracks[0])).changes()]
+    for index, channel in enumerate(channels(track)):
+        for step in range(script.steps):
+            airs = [0] + [air for since, own, air in changes if own == index and since <= step]
+            both = (referee.is_on_air(step, track, channel, deaf) for deaf in (0, exact(retune)))
+            assert airs[-1] == sum(both)

@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from twin.model.band import SECOND, Band
-from twin.model.plan import Plan, StandIn
+from twin.model.plan import Plan, marks_of
 from twin.model.request import History, Request, SurveyHistory, TrackHistory
 from twin.model.shapes import WidthRange
 from twin.model.system import System
@@ -28,13 +28,14 @@ def _plain(value: Any) -> Any:
 def encode_request(request: Request) -> bytes:
     system = dict(vars(request.system))
     system["plan_duration"] = system.pop("plan_duration_us") / SECOND
+    system["retune"] = system.pop("retune_us") / SECOND
     return encode({"version": VERSION, **vars(request), "system": system})
 
 
 def encode_reply(plan: Any) -> bytes:
     if isinstance(plan, dict):
         return encode(plan)
-    return encode({"steps": plan, "stand_in": isinstance(plan, StandIn)})
+    return encode({"steps": plan, **marks_of(plan)})
 
 
 class RequestDecoder:
@@ -67,12 +68,7 @@ class RequestDecoder:
                 working=tuple(map(tuple, raw["working"])),
                 in_flight=_plan(raw["in_flight"]),
                 history=History(
-                    tracks={
-                        name: TrackHistory(
-                            h["steps"], h["observed"], (*h["listened"],), (*h["heard"],)
-                        )
-                        for name, h in history["tracks"].items()
-                    },
+                    tracks={name: _track_history(h) for name, h in history["tracks"].items()},
                     surveys={
                         name: SurveyHistory(h["steps"], tuple(h["edges"]), tuple(h["observed"]))
                         for name, h in history["surveys"].items()
@@ -83,6 +79,7 @@ class RequestDecoder:
                 ),
                 deadline=raw["deadline"],
                 seed=raw["seed"],
+                discovery=raw.get("discovery", "told"),
             ),
         )
         return self._last
@@ -96,12 +93,19 @@ def _system(data: dict[str, Any]) -> System:
         round(data["plan_duration"] * SECOND),
         tuple(WidthRange(**s) if isinstance(s, dict) else tuple(s) for s in data["shapes"]),
         data["tuning_range"] and Band(*data["tuning_range"]),
+        round(data.get("retune", 0) * SECOND),
     )
 
 
 def _track(data: dict[str, Any]) -> Track:
     emitters = tuple(Emitter(Band(*e["band"]), e["max_bandwidth"]) for e in data["emitters"])
     return Track(data["id"], data["goal"], emitters, data["weight"])
+
+
+def _track_history(data: dict[str, Any]) -> TrackHistory:
+    looks = tuple([tuple(map(tuple, own)) for own in data.get("looks", ())])
+    listened, heard = tuple(data["listened"]), tuple(data["heard"])
+    return TrackHistory(data["steps"], data["observed"], listened, heard, looks)
 
 
 def _plan(steps: Any) -> Plan | None:

@@ -1,10 +1,10 @@
 """Tuning plans, and the one check that decides whether a plan is legal."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from itertools import chain
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 from twin.errors import quote
 from twin.model.band import MHZ, Band, Configuration
@@ -16,15 +16,33 @@ Step: TypeAlias = tuple[tuple[Configuration | None, ...], ...]
 
 Plan: TypeAlias = tuple[Step, ...]
 
+MOST_FIGURES = 16
 _MOST_REMEMBERED = 20_000
 
 
-class StandIn(tuple[Step, ...]):
+class Reporting(tuple[Step, ...]):
+    """A plan with figures that the scheduler wants in the summary, by name."""
+
+    figures: dict[str, float]
+
+    def __new__(cls, plan: Iterable[Step], figures: Mapping[str, float] | None = None) -> Self:
+        reporting = super().__new__(cls, plan)
+        reporting.figures = {name: float(value) for name, value in (figures or {}).items()}
+        return reporting
+
+
+class StandIn(Reporting):
     """A plan that a scheduler made by a lesser method, for want of time. Summaries count these."""
 
 
 class IllegalPlan(ValueError):
     """A plan that the system cannot execute."""
+
+
+def marks_of(plan: Any) -> dict[str, Any]:
+    """What a reply says of a plan besides its steps."""
+    figures = {"figures": plan.figures} if isinstance(plan, Reporting) and plan.figures else {}
+    return {"stand_in": isinstance(plan, StandIn), **figures}
 
 
 def idle_plan(system: System) -> Plan:

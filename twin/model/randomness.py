@@ -2,6 +2,14 @@
 
 import math
 from random import Random
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from twin.model.arrays import Integers
+
+LONGEST_EXPONENTIAL = 37
+"""In means. No draw is longer, since a fraction has 53 bits."""
+_WORD = 2**64 - 1
 
 
 class Stream:
@@ -21,3 +29,28 @@ class Stream:
     def exponential(self, mean: float) -> int:
         """An exponential time in whole microseconds, at least 1."""
         return max(1, round(-mean * math.log(1 - self.fraction())))
+
+
+class Dice:
+    """Numbered draws, each of which is the same whichever others are made, and in any order.
+
+    They are SplitMix64's outputs, by Steele, Lea and Flood.
+    """
+
+    def __init__(self, seed: int, *name: object) -> None:
+        self._key = Stream(seed, *name).integer(0, 2**53 - 1)
+
+    def fraction(self, number: int) -> float:
+        """Uniform from 0 up to 1."""
+        return float(self._bits(number) / 2**53)
+
+    def integers(self, numbers: "Integers", count: int) -> "Integers":
+        """For each number, a draw from 0 up to `count`."""
+        draws: Integers = (self._bits(numbers.view("uint64")) * (count / 2**53)).astype("int64")
+        return draws.clip(max=count - 1)
+
+    def _bits(self, number: Any) -> Any:
+        bits = (number * 0x9E3779B97F4A7C15 + self._key) & _WORD
+        bits = ((bits ^ bits >> 30) * 0xBF58476D1CE4E5B9) & _WORD
+        bits = ((bits ^ bits >> 27) * 0x94D049BB133111EB) & _WORD
+        return (bits ^ bits >> 31) >> 11

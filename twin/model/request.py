@@ -2,11 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Literal, Protocol, TypeAlias
 
 from twin.model.plan import Plan
 from twin.model.system import System
 from twin.model.tasks import Survey, Track
+
+Look: TypeAlias = tuple[int, bool]
+"""A step, counted from the start of the run, and whether the emitter was heard in it."""
 
 
 @dataclass(frozen=True)
@@ -18,7 +21,9 @@ class TrackHistory:
     listened: tuple[int, ...]
     """For each emitter: the steps in which some receiver covered its band."""
     heard: tuple[int, ...]
-    """For each emitter: how many of those steps it was on air."""
+    """For each emitter: in how many of those steps it was heard."""
+    looks: tuple[tuple[Look, ...], ...] = ()
+    """For each emitter: those of the steps that lie in plan k − 2."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,8 @@ class Request:
     """Wall-clock seconds allowed for the reply."""
     seed: int
     """For schedulers that draw random numbers. It is the same throughout a run."""
+    discovery: Literal["told", "survey"] = "told"
+    """With "survey", a track is listed only once some receiver has heard it."""
 
 
 class Scheduler(Protocol):

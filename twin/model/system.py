@@ -19,6 +19,8 @@ class System:
         (100 * MHZ, 100 * MHZ, 100 * MHZ),
     )
     tuning_range: Band | None = None
+    retune_us: int = 0
+    """How long a receiver is deaf at the start of a step, if its configuration has changed."""
 
     @property
     def receivers(self) -> int:
@@ -28,6 +30,11 @@ class System:
     def reach(self) -> Band:
         """Where a receiver may listen: the tuning range, or every positive frequency."""
         return self.tuning_range or Band(1, MAX_FREQUENCY)
+
+    @property
+    def listening_us(self) -> int:
+        """What is left of a step after retuning, rounded down."""
+        return self.plan_duration_us // self.steps_per_plan - self.retune_us
 
     def allows(self, shape: Shape) -> bool:
         return any(

@@ -12,7 +12,7 @@ MEANINGS = {
     "outage": "Too few nodes were working",
     "plan_lost": "The plan was lost to a missed deadline or an error",
     "unknown": "The plan's request listed none of the emitters that were on air",
-    "not_detected": "The nodes were tuned to it, but missed it",
+    "not_detected": "The nodes were tuned to it, but were still retuning or missed it",
     "not_chosen": "The scheduler listened elsewhere",
 }
 

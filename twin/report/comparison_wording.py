@@ -185,6 +185,7 @@ def _rivalry(standing: Standing) -> dict[str, str]:
 
 def _conduct(standing: Standing) -> dict[str, str]:
     discovery, never = standing.time_to_discover_median_seconds, standing.never_found
+    waited = standing.time_to_discover_km_mean_seconds
     return {
         "plan mean": format_seconds(standing.construction_mean_seconds),
         "plan max": format_seconds(standing.construction_max_seconds),
@@ -193,4 +194,5 @@ def _conduct(standing: Standing) -> dict[str, str]:
         "stand-ins": str(standing.stand_ins or ""),
         "to discover": "" if discovery is None else format_seconds(discovery),
         "never found": "" if never is None else f"{never:.1f}",
+        "mean of all": "" if waited is None else format_seconds(waited),
     }

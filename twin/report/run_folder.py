@@ -79,7 +79,7 @@ class RunFolder(Observer):
                 "plan": record.number,
                 "construction_seconds": record.construction_seconds,
                 "failure": record.failure and record.failure.kind,
-                "stand_in": record.stand_in,
+                **record.marks,
                 "standing": standing and {"theta": standing.theta, **vars(standing)},
                 "fixes": record.fixes,
                 "causes": record.causes,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from twin.model.units import format_seconds
 from twin.report import causes
 from twin.report.text import count, figure, one_line, percent
-from twin.world.result import Delays, Result
+from twin.world.result import Delays, Reported, Result, TrackResult
 
 STOOD_IN = "gave a stand-in, since its own method could not finish in time."
 
@@ -62,10 +62,30 @@ def facts(result: Result) -> Iterator[tuple[str, str]]:
         if result.time_to_discover:
             yield "Discovery", _delays(result.time_to_discover, "never found")
         yield "First fix", _delays(result.time_to_first_fix, "never fixed")
+    if (caught := result.interception) and any(map(_is_elusive, result.tracks)):
+        yield "On air", f"{_heard(caught.heard_share, caught.fixed_share)} of the steps"
+        shares = caught.bursts_caught_share, caught.bursts_fixed_share
+        yield "Bursts", f"{_heard(*shares)} of {sum(t.bursts or 0 for t in result.tracks):,}"
     if unfixed := causes.total(track for track in result.tracks if track.theta):
         yield "Why unfixed", f"{causes.shares(unfixed)}, in tracks below their goal"
     if wasted := result.receiver_seconds_on_departed:
         yield "Wasted", f"{wasted:.1f} receiver-seconds on targets that had gone"
+    if result.reported:
+        yield "Scheduler says", "; ".join(map(_reported, result.reported.items()))
+
+
+def _is_elusive(track: TrackResult) -> bool:
+    return track.on_air_steps != track.active_steps or track.bursts_caught != track.bursts
+
+
+def _heard(heard: float, fixed: float) -> str:
+    return f"heard {percent(heard)} and fixed {percent(fixed)}"
+
+
+def _reported(named: tuple[str, Reported]) -> str:
+    name, own = named
+    spread = f" on average, from {own.least:.3g} to {own.most:.3g}" * (own.least < own.most)
+    return f"{one_line(name)} {own.mean:.3g}{spread}"
 
 
 def _planning(result: Result) -> str:
@@ -83,7 +103,10 @@ def _delays(delays: Delays, never: str) -> str:
     known = [
         f"{name} {format_seconds(value)}" for name, value in named.items() if value is not None
     ]
-    return "; ".join(filter(None, [", ".join(known), f"{delays.never} {never}"]))
+    missing = f"{delays.never} {never}"
+    if delays.never and known and delays.km_mean is not None:
+        missing += f"; with those, a mean of at least {format_seconds(delays.km_mean)}"
+    return "; ".join(filter(None, [", ".join(known), missing]))
 
 
 def meaning(result: Result) -> str:

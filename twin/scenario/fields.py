@@ -81,7 +81,9 @@ def _interval(parse: Callable[[object], int], form: str) -> Callable[[Any], Span
 
 def _range(parse: Callable[[object], _Number]) -> Callable[[Any], tuple[_Number, _Number]]:
     def parse_range(value: Any) -> tuple[_Number, _Number]:
-        both = value if isinstance(value, list | tuple) else [value, value]
+        if isinstance(value, dict) and value.keys() == {"min", "max"}:
+            value = [value["min"], value["max"]]
+        both = value if isinstance(value, list | tuple | dict) else [value, value]
         low, high = _pair(both, parse, "[least, most]")
         if low > high:
             raise ValueError(f"[{both[0]}, {both[1]}] is reversed. Give [least, most].")
@@ -140,7 +142,13 @@ _ONE: dict[str, Any] = {"type": ["number", "string"]}
 _TWO = {"type": "array", "items": _ONE, "minItems": 2, "maxItems": 2}
 _SCALAR = WithJsonSchema(_ONE)
 _PAIR = WithJsonSchema(_TWO)
-_SCALAR_OR_PAIR = WithJsonSchema({"anyOf": [_ONE, _TWO]})
+_ENDS = {
+    "type": "object",
+    "properties": {"min": _ONE, "max": _ONE},
+    "required": ["min", "max"],
+    "additionalProperties": False,
+}
+_SCALAR_OR_PAIR = WithJsonSchema({"anyOf": [_ONE, _TWO, _ENDS]})
 _MILLIONS = PlainSerializer(units.millions)
 _BOTH_MILLIONS = PlainSerializer(lambda pair: [units.millions(value) for value in pair])
 _AS_LIST = PlainSerializer(lambda pair: [*pair])
@@ -169,6 +177,10 @@ Duration = Annotated[int, PlainValidator(positive(_time)), _MILLIONS, _SCALAR]
 BandField = Annotated[Band, PlainValidator(_band), _BOTH_MILLIONS, _PAIR]
 TimeSpan = Annotated[Span, PlainValidator(_interval(_time, "[from, until]")), _BOTH_MILLIONS, _PAIR]
 Widths = Annotated[Span, PlainValidator(_range(_width)), _BOTH_MILLIONS, _SCALAR_OR_PAIR]
+Times = Annotated[Span, PlainValidator(_range(_time)), _BOTH_MILLIONS, _SCALAR_OR_PAIR]
+Durations = Annotated[
+    Span, PlainValidator(_range(positive(_time))), _BOTH_MILLIONS, _SCALAR_OR_PAIR
+]
 Shares = Annotated[
     tuple[float, float], PlainValidator(_range(units.parse_share)), _AS_LIST, _SCALAR_OR_PAIR
 ]
@@ -178,3 +190,4 @@ Counts = Annotated[
 OptionValue = Annotated[Any, PlainValidator(option_value), WithJsonSchema({})]
 OnMiss = Annotated[Literal["repeat", "idle"], _LOWER, _any_case("repeat", "idle")]
 Discovery = Annotated[Literal["told", "survey"], _LOWER, _any_case("told", "survey")]
+HopOrder = Annotated[Literal["cyclic", "random"], _LOWER, _any_case("cyclic", "random")]

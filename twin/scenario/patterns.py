@@ -7,8 +7,8 @@ from typing import Annotated, Any, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from twin.model.band import Span, merged
-from twin.model.randomness import Stream
-from twin.scenario.fields import Duration, PositiveCount, Section, Time, TimeSpan
+from twin.model.randomness import LONGEST_EXPONENTIAL, Stream
+from twin.scenario.fields import Duration, Durations, PositiveCount, Section, Time, Times, TimeSpan
 from twin.scenario.origin import Problem
 
 FOREVER = 2**62
@@ -45,25 +45,57 @@ def draw(time: int | RandomTime, stream: Stream) -> int:
     return stream.integer(time.min or 0, time.max or 0)
 
 
+def _check_rhythm(period: int, duration: int, jitter: int, which: str = "") -> None:
+    if duration > period:
+        message = f"is longer than the {which}period, so bursts would overlap. Shorten it."
+        raise Problem(message, "duration")
+    if 2 * jitter > period:
+        message = f"is over half the {which}period, so bursts would change places. Reduce it."
+        raise Problem(message, "jitter")
+
+
 class Periodic(Section):
-    """On air for `duration` in every `period`, one burst starting at time `phase`."""
+    """On air for `duration` in every `period`, one burst starting at time `phase`.
+
+    Each burst's start moves by its own draw within ± `jitter`.
+    """
 
     period: Duration
     duration: Duration
     phase: Time = 0
+    jitter: Time = 0
 
     @model_validator(mode="after")
     def _fits(self) -> Self:
-        if self.duration > self.period:
-            message = "is longer than the period, so bursts would overlap. Shorten it."
-            raise Problem(message, "duration")
+        _check_rhythm(self.period, self.duration, self.jitter)
         return self
 
+    @property
+    def longest_pause(self) -> int:
+        return self.period - self.duration + 2 * self.jitter
+
     def bursts_after(self, time: int) -> Iterator[Span]:
-        """Every burst that ends after `time`."""
+        """Every burst that ends after `time`, without jitter."""
         first = (time - self.phase - self.duration) // self.period + 1
         for start in count(self.phase + first * self.period, self.period):
             yield start, start + self.duration
+
+
+class PeriodicRanges(Section):
+    """A rhythm that each emitter draws for itself."""
+
+    period: Durations
+    duration: Durations
+    phase: Times = (0, 0)
+    jitter: Times = (0, 0)
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        _check_rhythm(self.period[0], self.duration[1], self.jitter[1], "shortest ")
+        return self
+
+    def drawn(self, stream: Stream) -> Periodic:
+        return Periodic.model_construct(None, **{key: stream.integer(*ends) for key, ends in self})
 
 
 class RandomBursts(Section):
@@ -71,6 +103,10 @@ class RandomBursts(Section):
 
     mean_on: Duration
     mean_off: Duration
+
+    @property
+    def longest_pause(self) -> int:
+        return LONGEST_EXPONENTIAL * self.mean_off
 
 
 def _on_air_form(value: Any) -> str:
@@ -86,6 +122,21 @@ OnAir = Annotated[
     | Annotated[Periodic, Tag("<periodic>")]
     | Annotated[RandomBursts, Tag("<bursts>")],
     Discriminator(_on_air_form),
+]
+
+
+def _arriving_form(value: Any) -> str:
+    form, own = _on_air_form(value), value.values() if isinstance(value, dict) else ()
+    has_range = form == "<periodic>" and any(isinstance(v, list | tuple | dict) for v in own)
+    return "<ranges>" if has_range or isinstance(value, PeriodicRanges) else form
+
+
+ArrivingOnAir = Annotated[
+    Annotated[tuple[TimeSpan, ...], Tag("<spans>")]
+    | Annotated[Periodic, Tag("<periodic>")]
+    | Annotated[PeriodicRanges, Tag("<ranges>")]
+    | Annotated[RandomBursts, Tag("<bursts>")],
+    Discriminator(_arriving_form),
 ]
 
 

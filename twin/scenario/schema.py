@@ -16,7 +16,7 @@ from twin.scenario import fields, limits, problems, slips
 from twin.scenario.changes import Changes, apply, placed
 from twin.scenario.fields import Section
 from twin.scenario.origin import KeyPath, Origin, Problem
-from twin.scenario.patterns import Fault, RandomBursts
+from twin.scenario.patterns import Fault
 from twin.scenario.sections import (
     ArrivalsSpec,
     ExpectSpec,
@@ -27,6 +27,7 @@ from twin.scenario.sections import (
     TrackSpec,
     as_data,
 )
+from twin.scenario.transmitter import random_bursts
 
 VERSION = 1
 _MOST_ERRORS = 100
@@ -95,14 +96,15 @@ class Scenario(Section):
         generated = self.generate.tracks + self.generate.surveys if self.generate else 0
         arrivals = self.arrivals.rate * self.horizon / SECOND if self.arrivals else 0
         arriving = arrivals * self.arrivals.emitters[1] if self.arrivals else 0
-        emitters = sum(len(track.emitters) for track in self.tracks)
+        channels = self.arrivals.hop.channels[1] if self.arrivals and self.arrivals.hop else 1
+        emitters = sum(emitter.channels for track in self.tracks for emitter in track.emitters)
         written = len(self.tracks) + len(self.surveys)
         for key, amount, noun, most in (
             ("plans", self.plans * self.system.steps_per_plan, "steps", limits.STEPS),
             ("generate" if generated else "tracks", written + generated, "tasks", limits.TASKS),
             ("tracks", emitters, "emitters", limits.EMITTERS),
             ("arrivals", arrivals, "expected arrivals", limits.ARRIVALS),
-            ("arrivals", arriving, "emitters", 3 * limits.ARRIVALS),
+            ("arrivals", arriving * channels, "emitters", 3 * limits.ARRIVALS),
             ("plans", self._random_spans(arriving), "random bursts", limits.RANDOM_SPANS),
         ):
             if amount > most:
@@ -112,17 +114,15 @@ class Scenario(Section):
 
     def _random_spans(self, arriving_emitters: float) -> float:
         cycles = [f.mean_up + f.mean_down for f in self.faults if f.mean_up and f.mean_down]
+        spans, system = sum(self.horizon / cycle for cycle in cycles), self.system.build()
         for track in self.tracks:
             for emitter in track.emitters:
-                if isinstance(emitter.on_air, RandomBursts):
-                    cycles.append(emitter.on_air.mean_on + emitter.on_air.mean_off)
-        spans = sum(self.horizon / cycle for cycle in cycles)
-        if self.arrivals and isinstance(bursts := self.arrivals.on_air, RandomBursts):
+                spans += random_bursts(system, emitter, self.horizon)
+        if self.arrivals:
             life = self.arrivals.lifetime
             life = life if isinstance(life, int) else life.mean or life.max or 0
-            spans += (
-                arriving_emitters * min(life, self.horizon) / (bursts.mean_on + bursts.mean_off)
-            )
+            each = random_bursts(system, self.arrivals, min(life, self.horizon))
+            spans += arriving_emitters * each
         return spans
 
 

@@ -1,17 +1,17 @@
 """The whole truth of one run: a scenario with its chances drawn. No scheduler sees it."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from twin.errors import InputError
-from twin.model.band import SECOND, Band, Span, merged
+from twin.model.band import Span
 from twin.model.randomness import Stream
 from twin.model.system import steps_touched
+from twin.scenario.arrivals import arrivals
 from twin.scenario.generator import generate_tasks
 from twin.scenario.origin import Problem
-from twin.scenario.patterns import Periodic, RandomBursts, alternate, draw, within
 from twin.scenario.schema import Scenario, place_of
-from twin.scenario.sections import ArrivalsSpec, EmitterSpec, TrackSpec, Transient
+from twin.scenario.sections import TrackSpec, Transient
+from twin.scenario.transmitter import Transmitter
 
 
 def spell_out(scenario: Scenario) -> Scenario:
@@ -40,9 +40,11 @@ class Script:
         self.horizon = scenario.horizon
         self.steps = scenario.plans * self.system.steps_per_plan
         self.surveys = scenario.surveys
-        self.tracks = scenario.tracks
+        tracks = scenario.tracks
         if scenario.arrivals and scenario.arrivals.rate:
-            self.tracks += tuple(self._arrivals(scenario.arrivals))
+            taken = {task.id for task in (*tracks, *self.surveys)}
+            tracks += tuple(arrivals(scenario.arrivals, scenario.seed, self.horizon, taken))
+        self.tracks = tuple(map(_with_channels, tracks))
 
     def lifetime(self, *nested: Transient) -> Span:
         """When a task, or an emitter within its track, exists. It may be empty or reversed."""
@@ -51,29 +53,14 @@ class Script:
     def active_steps(self, task: Transient) -> range:
         return steps_touched(self.system, *self.lifetime(task))
 
-    def on_air_steps(self, track: TrackSpec, index: int) -> Iterator[Span]:
-        """The runs of steps in which one of a track's emitters transmits."""
-        emitter = track.emitters[index]
-        start, end = self.lifetime(track, emitter)
-        spans: Iterator[Span]
-        match emitter.on_air:
-            case None:
-                spans = iter([(start, end)])
-            case Periodic(period=period, duration=duration) as pattern:
-                # With less than a step between bursts, every step from the first burst to the
-                # last is touched. Skipping those between keeps a 1 kHz radar cheap.
-                if (period - duration) * self.system.steps_per_plan < self.system.plan_duration_us:
-                    last = end - 1 - (end - 1 - pattern.phase) % period + duration
-                    spans = iter([(next(pattern.bursts_after(start))[0], last)])
-                else:
-                    spans = pattern.bursts_after(start)
-            case RandomBursts(mean_on=mean_on, mean_off=mean_off):
-                stream = Stream(self.scenario.seed, "on air", track.id, index)
-                spans = alternate(stream, start, mean_on, mean_off)
-            case listed:
-                spans = iter(sorted(listed))
-        steps = (steps_touched(self.system, *span) for span in within(spans, start, end))
-        return merged((run.start, run.stop) for run in steps if run)
+    def transmitters(self, track: TrackSpec) -> Iterator[Transmitter]:
+        """One for each emitter that was written or drawn, with all its channels."""
+        first = position = 0
+        while first < len(track.emitters):
+            spec, name = track.emitters[first], (track.id, position)
+            life = self.lifetime(track, spec)
+            yield Transmitter(self.system, self.scenario.seed, name, spec, life, first)
+            first, position = first + spec.channels, position + 1
 
     def outages(self) -> Iterator[tuple[int, list[int], Iterator[Span]]]:
         """For each fault: its node and receivers, counted from 0, and when they are down."""
@@ -92,37 +79,14 @@ class Script:
             for span in spans:
                 yield node, receivers, steps_touched(self.system, *span)
 
-    def _arrivals(self, spec: ArrivalsSpec) -> Iterator[TrackSpec]:
-        stream = Stream(self.scenario.seed, "arrivals")
-        taken = {task.id for task in (*self.tracks, *self.surveys)}
-        time = 0
-        while (time := time + stream.exponential(SECOND / spec.rate)) < self.horizon:
-            # A serial number would tell a scheduler how many arrivals it has not found.
-            while (name := f"a-{stream.integer(0, 16**6 - 1):06x}") in taken:
-                pass
-            taken.add(name)
-            least, most = spec.goal
-            yield TrackSpec.model_construct(
-                id=name,
-                goal=round(least + (most - least) * stream.fraction(), 12),
-                weight=spec.weight,
-                appear=time,
-                vanish=time + max(1, draw(spec.lifetime, stream)),
-                emitters=tuple(
-                    _arriving_emitter(spec, time, stream)
-                    for _ in range(stream.integer(*spec.emitters))
-                ),
-            )
 
-
-def _arriving_emitter(spec: ArrivalsSpec, time: int, stream: Stream) -> EmitterSpec:
-    width = stream.integer(spec.width[0], min(spec.width[1], spec.band.width))
-    low = stream.integer(spec.band.low, spec.band.high - width)
-    on_air: Any = spec.on_air  # An arrival's pattern counts from when it arrives.
-    if isinstance(on_air, Periodic):
-        on_air = on_air.model_copy(update={"phase": time + on_air.phase})
-    elif isinstance(on_air, tuple):
-        on_air = tuple((time + start, time + end) for start, end in on_air)
-    return EmitterSpec.model_construct(
-        band=Band(low, low + width), max_bandwidth=spec.max_bandwidth, on_air=on_air
+def _with_channels(track: TrackSpec) -> TrackSpec:
+    """Each channel of a hop becomes an emitter, which keeps the `hop` that it is part of."""
+    if not any(emitter.hop for emitter in track.emitters):
+        return track
+    channels = tuple(
+        emitter.model_copy(update={"band": band})
+        for emitter in track.emitters
+        for band in (emitter.hop.bands(emitter.band) if emitter.hop else [emitter.band])
     )
+    return track.model_copy(update={"emitters": channels})

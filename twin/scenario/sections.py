@@ -7,11 +7,12 @@ from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 from twin.model.band import MHZ, SECOND, Band
 from twin.model.shapes import Shape, WidthRange
 from twin.model.system import System
-from twin.model.units import Hertz, Micros
+from twin.model.units import Hertz, Micros, format_frequency, format_seconds
 from twin.scenario import fields, limits
 from twin.scenario.fields import Section
+from twin.scenario.hops import Hop, HopRanges
 from twin.scenario.origin import Problem
-from twin.scenario.patterns import FOREVER, OnAir, TimeOrRandom
+from twin.scenario.patterns import FOREVER, ArrivingOnAir, OnAir, TimeOrRandom
 
 
 class WidthsSpec(Section):
@@ -53,6 +54,7 @@ class SystemSpec(Section):
     plan_duration: fields.Duration = Micros(2 * SECOND)
     shapes: tuple[ShapeSpec, ...] = (WidthsSpec(min=10, max=100), (Hertz(100 * MHZ),) * 3)
     tuning_range: fields.BandField | None = None
+    retune: fields.Time = Micros(0)
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
@@ -65,6 +67,13 @@ class SystemSpec(Section):
             )
         if not self.build().widest_shapes():
             raise Problem("is narrower than every shape. Widen it.", "tuning_range")
+        if self.retune * self.steps_per_plan >= self.plan_duration:
+            step = format_seconds(self.plan_duration / self.steps_per_plan / SECOND)
+            raise Problem(
+                f"leaves nothing of a step of {step} to listen in. Shorten it, or lengthen the "
+                "steps. A bare number is seconds.",
+                "retune",
+            )
         return self
 
     def build(self) -> System:
@@ -73,7 +82,7 @@ class SystemSpec(Section):
             for shape in self.shapes
         )
         size = (self.nodes, self.receivers_per_node, self.steps_per_plan)
-        return System(*size, self.plan_duration, shapes, self.tuning_range)
+        return System(*size, self.plan_duration, shapes, self.tuning_range, self.retune)
 
 
 class SchedulerSpec(Section):
@@ -122,6 +131,23 @@ class EmitterSpec(Transient):
     band: fields.BandField
     max_bandwidth: fields.Width | None = None
     on_air: OnAir | None = None
+    detection: fields.Share = 1.0
+    hop: Hop | None = None
+
+    @model_validator(mode="after")
+    def _holds_its_channels(self) -> Self:
+        if self.hop and self.hop.width > self.band.width:
+            raise Problem(
+                f"is wider than the emitter's band of {format_frequency(self.band.width)}. "
+                "Give the width of one channel, and as band all that the channels span.",
+                "hop",
+                "width",
+            )
+        return self
+
+    @property
+    def channels(self) -> int:
+        return self.hop.channels if self.hop else 1
 
 
 class TaskSpec(Transient):
@@ -177,12 +203,16 @@ class ArrivalsSpec(Section):
     emitters: fields.Counts = (1, 1)
     max_bandwidth: fields.Width | None = None
     weight: fields.Number = 1.0
-    on_air: OnAir | None = None
+    on_air: ArrivingOnAir | None = None
+    detection: fields.Shares = (1.0, 1.0)
+    hop: HopRanges | None = None
 
     @model_validator(mode="after")
     def _room(self) -> Self:
         if self.width[0] > self.band.width:
             raise Problem("is narrower than the emitters. Widen it, or set width.", "band")
+        if self.hop and self.hop.width[1] > self.band.width:
+            raise Problem("is narrower than a channel. Widen it, or narrow hop.width.", "band")
         return self
 
 

@@ -4,7 +4,6 @@ import heapq
 from collections.abc import Iterator
 
 from twin.errors import quote
-from twin.model.band import merged
 from twin.model.placement import configuration_for
 from twin.model.units import format_frequency
 from twin.scenario.schema import origin_of, place_of
@@ -18,7 +17,7 @@ def find_warnings(script: Script) -> Iterator[str]:
     scenario, reach = script.scenario, script.system.reach
     for path, slip in origin_of(scenario).slips.items():
         yield f"{place_of(scenario, *path)}: {slip}"
-    for index, track in enumerate(scenario.tracks):
+    for index, track in enumerate(script.tracks[: len(scenario.tracks)]):
         if problem := _track_problem(script, track):
             yield f"{place_of(scenario, 'tracks', index)}: track {quote(track.id)} {problem}"
     arrivals = script.tracks[len(scenario.tracks) :]
@@ -66,6 +65,8 @@ def _track_problem(script: Script, track: TrackSpec) -> str | None:
             "cannot be observed: no shape holds one of its emitters within max_bandwidth and "
             f"the tuning range. {_COUNTS}"
         )
+    if not any(track.emitters[index].detection for index in observable):
+        return f"cannot be observed: its detection is 0. {_COUNTS}"
     air_time = _air_time(script, track)
     if not air_time:
         return f"cannot be observed: it is never on air during the run. {_COUNTS}"
@@ -79,9 +80,14 @@ def _track_problem(script: Script, track: TrackSpec) -> str | None:
 
 def _air_time(script: Script, track: TrackSpec) -> float:
     """The share of its steps in which it could be fixed. Counting stops above its goal."""
-    active, steps = len(script.active_steps(track)), 0
-    each = (script.on_air_steps(track, index) for index in _observable(script, track))
-    for start, stop in merged(heapq.merge(*each)):
-        if (steps := steps + stop - start) > track.goal * active:
+    active, observable = script.active_steps(track), set(_observable(script, track))
+    changes = heapq.merge(*(transmitter.changes() for transmitter in script.transmitters(track)))
+    sending: set[int] = set()
+    steps = before = 0
+    for step, index, air in changes:
+        steps, before = steps + (step - before) * bool(sending), step
+        if steps > track.goal * len(active):
             break
-    return steps / max(1, active)
+        if index in observable:
+            (sending.add if air else sending.discard)(index)
+    return steps / max(1, len(active))

@@ -41,6 +41,8 @@ def dumps(
     """YAML that reads back as the same scenario. `notes` are comments on top-level keys."""
     written = as_data(scenario)
     full = scenario.model_dump(mode="json", exclude_none=True, include={"system", "scheduler"})
+    if not scenario.system.retune:
+        del full["system"]["retune"]
     scheduler = {"name": scenario.scheduler.name} | written.get("scheduler", {})
     data: dict[str, Any] = {"version": VERSION, "name": scenario.name, "seed": scenario.seed}
     data |= {"plans": scenario.plans, "system": full["system"], "scheduler": scheduler}

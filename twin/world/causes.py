@@ -28,6 +28,7 @@ class Ledger:
         self._reachable: dict[Source, bool] = {}
         self._briefed: set[Source] = set()
         self._changed: set[Target] = set()
+        self._missed: set[Target] = set()
         self._plan_is_lost = False
         self._common_cause = ""
         self.changes: dict[str, list[tuple[int, str]]] = {}
@@ -47,8 +48,11 @@ class Ledger:
         self._changed.update(source.target for source in before ^ self._briefed)
         self._plan_is_lost, self.changes = is_lost, {}
 
-    def begin_step(self, step: int, nodes_suffice: bool) -> None:
-        """Called before the step's fixes are credited."""
+    def begin_step(self, step: int, nodes_suffice: bool, missed: set[Target]) -> None:
+        """Called before the step's fixes are credited. The nodes were tuned to the `missed`."""
+        if missed != self._missed:
+            self._changed |= missed ^ self._missed
+            self._missed = missed
         common = "outage" if not nodes_suffice else "plan_lost" if self._plan_is_lost else ""
         if common != self._common_cause:
             self._common_cause = common
@@ -78,4 +82,8 @@ class Ledger:
             return "silent"
         if not any(self._reachable[source] for source in sending):
             return "unreachable"
-        return self._common_cause or ("not_chosen" if sending & self._briefed else "unknown")
+        if self._common_cause:
+            return self._common_cause
+        if not sending & self._briefed:
+            return "unknown"
+        return "not_detected" if target in self._missed else "not_chosen"

@@ -1,4 +1,4 @@
-"""The rules of observation."""
+"""The rules of observation, for receivers that hear all that they are tuned to."""
 
 from collections.abc import Iterable
 from itertools import chain
@@ -24,7 +24,7 @@ def on_every_node(listening: Step) -> list[Configuration]:
     return [configuration for configuration in shared if configuration]
 
 
-def sources_heard(spectrum: Spectrum, bands: Iterable[Band]) -> dict[Source, None]:
+def sources_covered(spectrum: Spectrum, bands: Iterable[Band]) -> dict[Source, None]:
     """One receiver suffices to hear a source, whatever its bandwidth limit."""
     return dict.fromkeys(chain.from_iterable(map(spectrum.inside, bands)))
 

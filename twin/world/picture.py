@@ -9,7 +9,7 @@ from twin.model.request import History, SurveyHistory, TrackHistory
 from twin.model.tasks import Survey, Track
 from twin.scenario.sections import SurveySpec
 from twin.world.coverage import Watch
-from twin.world.observation import sources_heard
+from twin.world.observation import sources_covered
 from twin.world.records import Log
 from twin.world.targets import Source, Spectrum, Target
 
@@ -36,6 +36,7 @@ class Picture:
         self._spectrum.add(source)
         self._tracks.pop(source.target, None)
         source.listened = source.heard = 0
+        source.looks.clear()
 
     def remove(self, source: Source) -> None:
         if source in self.targets.get(source.target, ()):
@@ -48,21 +49,23 @@ class Picture:
         for source in self.targets.pop(target):
             self._spectrum.remove(source)
 
-    def learn(self, step: int, bands: Collection[Band], on_air: Spectrum) -> None:
+    def learn(self, step: int, bands: Collection[Band], heard: Collection[Source]) -> None:
         """Takes in one step: where receivers listened, and what they heard there."""
         if self._drop_after is not None:
-            self._discover(step, sources_heard(on_air, bands))
+            self._discover(step, heard)
             for target in [t for t in self.targets if step - t.last_heard >= self._drop_after]:
                 self.drop(target)
                 self._log("dropped", target.spec.id, "")
-        for source in sources_heard(self._spectrum, bands) if self._counts_looks else ():
+        looks = (step, False), (step, True)
+        for source in sources_covered(self._spectrum, bands) if self._counts_looks else ():
+            is_heard = source in heard
             source.listened += 1
-            source.heard += source.is_on_air
+            source.heard += is_heard
+            source.looks.append(looks[is_heard])
 
     def _discover(self, step: int, heard: Iterable[Source]) -> None:
         for source in heard:
             target = source.target
-            target.last_heard = step
             if target not in self.targets:
                 again = target.first_heard is not None
                 self._log("rediscovered" if again else "discovered", target.spec.id, "")
@@ -82,16 +85,16 @@ class Picture:
         return tracks, tuple(Survey(s.id, s.goal, s.band, s.weight) for s in self.surveys.values())
 
     def history(self, elapsed: int, last_plan: Plan | None) -> History:
-        tracks = {
-            target.spec.id: TrackHistory(
-                elapsed
-                - (target.steps.start if target.first_heard is None else target.first_heard),
-                target.observed,
-                tuple(source.listened for source in sources),
-                tuple(source.heard for source in sources),
+        """Each look is told once."""
+        tracks = {}
+        for target, sources in self.targets.items():
+            since = target.steps.start if target.first_heard is None else target.first_heard
+            looks = tuple([source.tell_looks() for source in sources])
+            listened = tuple([source.listened for source in sources])
+            heard = tuple([source.heard for source in sources])
+            tracks[target.spec.id] = TrackHistory(
+                elapsed - since, target.observed, listened, heard, looks
             )
-            for target, sources in self.targets.items()
-        }
         surveys = {}
         for watch, spec in self.surveys.items():
             profile = watch.profile()

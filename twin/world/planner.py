@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 
 from twin.model.band import SECOND
 from twin.model.outcome import Failure, Outcome
-from twin.model.plan import Plan, StandIn, idle_plan
+from twin.model.plan import MOST_FIGURES, Plan, Reporting, StandIn, idle_plan
 from twin.model.randomness import Stream
 from twin.model.request import Request
 from twin.scenario.script import Script
 from twin.world.nodes import Nodes
 from twin.world.picture import Picture
 from twin.world.referee import Referee
+from twin.world.result import Reported
 from twin.world.targets import Source
 
 _EXAMPLES_OF_EACH_KIND = 3
@@ -26,6 +27,7 @@ class Tally:
     timed: int = 0
     seconds: float = 0.0
     slowest: float = 0.0
+    _figures: dict[str, tuple[int, Reported]] = field(default_factory=dict)
 
     def add(self, outcome: Outcome) -> None:
         if outcome.seconds is not None:
@@ -33,12 +35,25 @@ class Tally:
             self.seconds += outcome.seconds
             self.slowest = max(self.slowest, outcome.seconds)
         self.counts["stand_in"] += isinstance(outcome.reply, StandIn)
+        if isinstance(outcome.reply, Reporting):
+            for name, value in outcome.reply.figures.items():
+                self._note(name, value)
         if isinstance(failure := outcome.reply, Failure):
             self.examples += [failure] * self.would_list(failure)
             self.counts[failure.kind] += 1
 
     def would_list(self, failure: Failure) -> bool:
         return self.counts[failure.kind] < _EXAMPLES_OF_EACH_KIND
+
+    def reported(self) -> dict[str, Reported]:
+        return {name: figure for name, (_, figure) in self._figures.items()}
+
+    def _note(self, name: str, value: float) -> None:
+        if name in self._figures or len(self._figures) < MOST_FIGURES:
+            count, old = self._figures.get(name, (0, Reported(value, value, value, value)))
+            mean = old.mean + (value - old.mean) / (count + 1)
+            new = Reported(mean, min(old.least, value), max(old.most, value), value)
+            self._figures[name] = count + 1, new
 
 
 class Planner:
@@ -84,4 +99,5 @@ class Planner:
             history=self._picture.history(self._referee.elapsed, last_plan),
             deadline=scenario.deadline / SECOND / scenario.scheduler.slowdown,
             seed=self._seed,
+            discovery=scenario.discovery,
         )

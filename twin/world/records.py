@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from twin.model.outcome import Failure
 from twin.model.plan import Plan
@@ -35,7 +35,8 @@ class ExecutedPlan:
     steps: Plan
     construction_seconds: float | None
     failure: Failure | None
-    stand_in: bool
+    marks: dict[str, Any]
+    """Whether it was a stand-in, and the scheduler's figures, with the keys of a reply."""
     fixes: dict[str, list[tuple[int, int]]]
     """For each track: the step within the plan and the emitter's position, for each fix."""
     causes: dict[str, list[tuple[int, str]]]

@@ -32,6 +32,13 @@ class TrackResult(TaskResult):
     time_to_first_fix_seconds: float | None
     unfixed_steps: dict[str, int] = field(default_factory=dict, hash=False)
     """By cause. They sum to active less observed steps. Empty in a summary from release 0.1.0."""
+    on_air_steps: int | None = None
+    """This and those below are None in a summary from release 0.1.0."""
+    heard_steps: int | None = None
+    bursts: int | None = None
+    """Runs of steps in which one of its emitters, or one channel of a hop, was on air."""
+    bursts_caught: int | None = None
+    bursts_fixed: int | None = None
 
 
 @dataclass(frozen=True)
@@ -40,9 +47,11 @@ class SurveyResult(TaskResult):
 
 
 _FIGURES = (own.name for kind in (TrackResult, SurveyResult) for own in fields(kind))
-TASK_COLUMNS = [
-    *(name for name in dict.fromkeys(["id", "kind", *_FIGURES]) if name != "unfixed_steps"),
+_LATER = ("on_air_steps", "heard_steps", "bursts", "bursts_caught", "bursts_fixed")
+TASK_COLUMNS = [  # Those of release 0.1.0 keep their places.
+    *(n for n in dict.fromkeys(["id", "kind", *_FIGURES]) if n not in ("unfixed_steps", *_LATER)),
     *(f"unfixed_{cause}" for cause in CAUSES),
+    *_LATER,
 ]
 
 
@@ -60,6 +69,31 @@ class Delays:
     p95: float | None
     worst: float | None
     never: int
+    km_median: float | None = None
+    """Kaplan–Meier's estimate over all tracks. None if it does not reach that share of them."""
+    km_p95: float | None = None
+    km_mean: float | None = None
+    """Restricted to the longest time for which any track waited."""
+
+
+@dataclass(frozen=True)
+class Interception:
+    """Shares of all tracks' on-air steps, and of all their bursts."""
+
+    heard_share: float
+    fixed_share: float
+    bursts_caught_share: float
+    bursts_fixed_share: float
+
+
+@dataclass(frozen=True)
+class Reported:
+    """A figure that the scheduler gave with its plans, over those that had it."""
+
+    mean: float
+    least: float
+    most: float
+    last: float
 
 
 @dataclass(frozen=True)
@@ -112,6 +146,10 @@ class Result:
     """Plans that came in time, but that the scheduler says it made by a lesser method."""
     deadline_enforced: bool = True
     """False for a scheduler in the twin's own process, a replay and a simulation."""
+    interception: Interception | None = None
+    """None if no track was ever on air."""
+    reported: dict[str, Reported] = field(default_factory=dict, hash=False)
+    """The scheduler's own word, which the world has not checked."""
 
     @property
     def tasks(self) -> list[dict[str, Any]]:

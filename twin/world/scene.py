@@ -2,6 +2,7 @@
 
 from twin.scenario.script import Script
 from twin.scenario.sections import SurveySpec
+from twin.scenario.transmitter import Transmitter
 from twin.world.causes import Ledger
 from twin.world.clock import Clock, Process
 from twin.world.coverage import Coverage, Watch
@@ -36,9 +37,10 @@ class Scene:
         appear, vanish = self._script.lifetime(spec)
         yield clock.at_step(target.steps.start)
         self.alive[target] = None
-        sources = [Source(target, index) for index in range(len(spec.emitters))]
-        for source in sources:
-            clock.env.process(self._transmit(source))
+        sources: list[Source] = []
+        for transmitter in self._script.transmitters(spec):
+            sources += (Source(target, index, transmitter) for index in transmitter.indices)
+            clock.env.process(self._transmit(transmitter, sources))
         yield clock.at_time(appear)
         self._log("appear", spec.id, "track")
         if picture.is_told:
@@ -69,16 +71,20 @@ class Scene:
         if self._picture.is_told:
             self._picture.remove(source)
 
-    def _transmit(self, source: Source) -> Process:
-        for start, stop in self._script.on_air_steps(source.target.spec, source.index):
-            yield self._clock.at_step(start)
-            self.on_air.add(source)
-            source.is_on_air = True
-            self.ledger.switch(source, on=True)
-            yield self._clock.at_step(stop)
-            self.on_air.remove(source)
-            source.is_on_air = False
-            self.ledger.switch(source, on=False)
+    def _transmit(self, transmitter: Transmitter, sources: list[Source]) -> Process:
+        now = None
+        for step, index, air in transmitter.changes():
+            if step != now:
+                yield self._clock.at_step(now := step)
+            source = sources[index]
+            if not source.air:
+                source.begin_burst()
+                self.on_air.add(source)
+                self.ledger.switch(source, on=True)
+            elif not air:
+                self.on_air.remove(source)
+                self.ledger.switch(source, on=False)
+            source.air = air
 
     def _survey(self, watch: Watch, spec: SurveySpec) -> Process:
         appear, vanish = self._script.lifetime(spec)

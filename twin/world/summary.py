@@ -3,14 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from twin.model.band import SECOND, Band
 from twin.model.system import steps_to_seconds
 from twin.scenario.script import Script
 from twin.scenario.sections import SurveySpec, TaskSpec
 from twin.world import result, theta
 from twin.world.coverage import Profile, Watch
+from twin.world.delays import delays
 from twin.world.targets import Target
 from twin.world.world import World
 
@@ -29,7 +28,12 @@ def summarize(
     asking = [t for t in (*tracks, *surveys) if t.active_steps and t.goal and t.weight]
     worst = min(asking, key=lambda task: task.share_of_goal, default=None)
     lived = [track for track in tracks if track.active_steps]
-    discovery = _delays([track.time_to_discover_seconds for track in lived])
+    lives = [
+        _until_end_of(script, target, min(elapsed, target.steps.stop) - 1)
+        for target, track in zip(scene.targets, tracks, strict=True)
+        if track.active_steps
+    ]
+    discovery = delays([track.time_to_discover_seconds for track in lived], lives)
     return result.Result(
         name=scenario.name,
         scheduler=scheduler,
@@ -52,7 +56,7 @@ def summarize(
         never_observed_share=_never_observed(watched, elapsed),
         worst_served=result.WorstServed(worst.id, worst.share_of_goal) if worst else None,
         time_to_discover=discovery if scenario.discovery == "survey" else None,
-        time_to_first_fix=_delays([track.time_to_first_fix_seconds for track in lived]),
+        time_to_first_fix=delays([track.time_to_first_fix_seconds for track in lived], lives),
         receiver_seconds_on_departed=steps_to_seconds(system, world.referee.spent_on_departed),
         tracks=tracks,
         surveys=surveys,
@@ -60,6 +64,8 @@ def summarize(
         coverage=_strip(script, scene.coverage.profile(), elapsed),
         stand_ins=tally.counts["stand_in"],
         deadline_enforced=deadline_enforced,
+        interception=_interception(lived),
+        reported=tally.reported(),
     )
 
 
@@ -82,19 +88,42 @@ def _track(world: World, target: Target) -> result.TrackResult:
     script, elapsed = world.script, world.referee.elapsed
     spec, active = target.spec, theta.active_steps(target.steps, elapsed)
     shortfall = theta.track_shortfall(spec.goal, active, target.observed)
-
-    def until_end_of(step: int | None) -> float | None:
-        if step is None:
-            return None
-        return round(steps_to_seconds(script.system, step + 1) - spec.appear / SECOND, 9)
-
+    unfixed = world.scene.ledger.unfixed_steps(target, elapsed)
+    discovery, first_fix = (
+        None if step is None else _until_end_of(script, target, step)
+        for step in (target.first_heard, target.first_fix)
+    )
     return result.TrackResult(
         **_task(spec, active, target.observed, shortfall, elapsed),
         observed_steps=target.observed,
         longest_gap_seconds=steps_to_seconds(script.system, target.longest_gap(elapsed)),
-        time_to_discover_seconds=until_end_of(target.first_heard),
-        time_to_first_fix_seconds=until_end_of(target.first_fix),
-        unfixed_steps=world.scene.ledger.unfixed_steps(target, elapsed),
+        time_to_discover_seconds=discovery,
+        time_to_first_fix_seconds=first_fix,
+        unfixed_steps=unfixed,
+        on_air_steps=active - unfixed["silent"],
+        heard_steps=target.heard,
+        bursts=target.bursts if active else 0,
+        bursts_caught=target.bursts_caught,
+        bursts_fixed=target.bursts_fixed,
+    )
+
+
+def _until_end_of(script: Script, target: Target, step: int) -> float:
+    """Seconds from the target's appearance."""
+    return round(steps_to_seconds(script.system, step + 1) - target.spec.appear / SECOND, 9)
+
+
+def _interception(tracks: Sequence[result.TrackResult]) -> result.Interception | None:
+    def total(name: str) -> int:
+        return sum(getattr(track, name) for track in tracks)
+
+    if not (on_air := total("on_air_steps")):
+        return None
+    return result.Interception(
+        heard_share=total("heard_steps") / on_air,
+        fixed_share=total("observed_steps") / on_air,
+        bursts_caught_share=total("bursts_caught") / total("bursts"),
+        bursts_fixed_share=total("bursts_fixed") / total("bursts"),
     )
 
 
@@ -121,12 +150,6 @@ def _never_observed(watched: Sequence[tuple[SurveySpec, Watch]], elapsed: int) -
         )
     )
     return (surveyed - heard) / surveyed
-
-
-def _delays(seconds: Sequence[float | None]) -> result.Delays:
-    known = [delay for delay in seconds if delay is not None]
-    figures = np.percentile(known, [50, 95, 100]).round(9).tolist() if known else [None] * 3
-    return result.Delays(figures[0], figures[1], figures[2], never=len(seconds) - len(known))
 
 
 def _strip(script: Script, profile: Profile, elapsed: int) -> result.CoverageStrip | None:

@@ -4,8 +4,10 @@ from bisect import bisect_left
 from collections.abc import Iterable
 
 from twin.model.band import Band
+from twin.model.request import Look
 from twin.model.tasks import Emitter
 from twin.scenario.sections import TrackSpec
+from twin.scenario.transmitter import Air, Transmitter
 
 _MOST_REMEMBERED = 4_000_000  # Plans use the same bands again and again.
 
@@ -16,9 +18,11 @@ class Target:
     def __init__(self, spec: TrackSpec, steps: range) -> None:
         self.spec = spec
         self.steps = steps
-        self.observed = 0
+        self.observed = 0  # steps, like the next
+        self.heard = 0
+        self.bursts = self.bursts_caught = self.bursts_fixed = 0
         self.first_heard: int | None = None  # step numbers, like the next three
-        self.last_heard = 0
+        self.last_heard = -1
         self.first_fix: int | None = None
         self.last_fix = steps.start - 1
         self._longest_gap = 0
@@ -37,17 +41,43 @@ class Target:
 
 
 class Source:
-    """One of a target's emitters."""
+    """One of a target's emitters, or one channel of an emitter that hops."""
 
-    def __init__(self, target: Target, index: int) -> None:
+    def __init__(self, target: Target, index: int, transmitter: Transmitter) -> None:
         spec = target.spec.emitters[index]
         self.target = target
         self.index = index
         self.emitter = Emitter(spec.band, spec.max_bandwidth)
         self.key = (*spec.band, target.spec.id, index)
-        self.is_on_air = False  # at some time in the present step
-        self.listened = 0
-        self.heard = 0
+        self.air = Air.SILENT  # in the present step
+        self.detection = spec.detection
+        channel = index - transmitter.first
+        self.luck = transmitter.dice("detection", channel) if spec.detection < 1 else None
+        self._is_caught = self._is_fixed = False  # in the present burst
+        self.listened = self.heard = 0  # steps since it became known
+        self.looks: list[Look] = []  # since the last request
+
+    def tell_looks(self) -> tuple[Look, ...]:
+        looks, self.looks = self.looks, []
+        return tuple(looks)
+
+    def begin_burst(self) -> None:
+        self.target.bursts += 1
+        self._is_caught = self._is_fixed = False
+
+    def hear(self, step: int) -> None:
+        target = self.target
+        if target.last_heard != step:
+            target.last_heard = step
+            target.heard += 1
+        if not self._is_caught:
+            self._is_caught = True
+            target.bursts_caught += 1
+
+    def fix(self) -> None:
+        if not self._is_fixed:
+            self._is_fixed = True
+            self.target.bursts_fixed += 1
 
 
 class Spectrum:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from twin.model.outcome import Failure, Outcome
-from twin.model.plan import StandIn
+from twin.model.plan import marks_of
 from twin.model.request import Request
 from twin.model.system import steps_touched
 from twin.scenario.script import Script
@@ -44,7 +44,7 @@ class World:
             receivers = [nodes.receivers[node][number] for number in numbers]
             clock.env.process(nodes.break_down(clock, receivers, spans, self._log))
         self.scene = Scene(script, clock, picture, self._log)
-        self.referee = Referee(self.scene, picture, self._log)
+        self.referee = Referee(script, self.scene, picture, self._log)
         self.planner = Planner(script, self._nodes, picture, self.referee)
         self.planner.writes_requests = writes_requests
         self.plans = 0
@@ -104,7 +104,7 @@ class World:
                 steps=self.planner.running,
                 construction_seconds=outcome.seconds,
                 failure=failure,
-                stand_in=isinstance(outcome.reply, StandIn),
+                marks=marks_of(outcome.reply),
                 fixes=referee.fixes,
                 causes=dict(sorted(self.scene.ledger.changes.items())),
                 standing=self.standing if due else None,

@@ -8,6 +8,7 @@ from twin.model.system import steps_to_seconds, steps_touched
 from twin.report import causes, run_folder
 from twin.report.html.run_tunings import megahertz, tunings
 from twin.report.stored_run import StoredRun
+from twin.scenario.transmitter import Transmitter
 from twin.world.result import CAUSES
 
 # Beyond these, the detailed plots show the start of the run, so that the page stays light.
@@ -121,27 +122,33 @@ def _tasks(run: StoredRun, timeline: _Timeline, known: dict[str, list[float]]) -
 def _emitters(run: StoredRun, timeline: _Timeline, steps: int) -> list[Any]:
     """`onAir` and `fixes` give each step as its distance from the one before, which is shorter."""
     script, emitters = run.script, []
-    count = sum(len(track.emitters) for track in script.tracks)
+    most = _MOST_MARKS // max(1, sum(len(track.emitters) for track in script.tracks)) + 1
     for track in script.tracks:
-        for index, emitter in enumerate(track.emitters):
-            life = steps_touched(script.system, *script.lifetime(track, emitter))
+        for transmitter in script.transmitters(track):
+            life = steps_touched(script.system, *transmitter.life)
             if life and life.start < steps:
-                runs = (own for own in script.on_air_steps(track, index) if own[0] < steps)
-                on_air = [
-                    min(step, steps)
-                    for own in islice(runs, _MOST_MARKS // count + 1)
-                    for step in own
-                ]
-                emitters.append(
+                emitters += [
                     {
                         "track": track.id,
-                        "band": megahertz(emitter.band),
+                        "band": megahertz(track.emitters[index].band),
                         "life": [life.start, min(life.stop, steps)],
                         "onAir": _distances(on_air),
                         "fixes": _distances(timeline.fixes.get((track.id, index), [])),
                     }
-                )
+                    for index, on_air in _on_air(transmitter, steps, most).items()
+                ]
     return emitters
+
+
+def _on_air(transmitter: Transmitter, steps: int, most: int) -> dict[int, list[int]]:
+    """For each channel: the steps at which it comes on and goes off, in turn."""
+    edges: dict[int, list[int]] = {index: [] for index in transmitter.indices}
+    for step, index, air in islice(transmitter.changes(), 2 * most * len(edges)):
+        if step >= steps:
+            return {index: own + [steps] * (len(own) % 2) for index, own in edges.items()}
+        if bool(air) != len(edges[index]) % 2:
+            edges[index].append(step)
+    return {index: own[: len(own) // 2 * 2] for index, own in edges.items()}
 
 
 def _distances(steps: list[int]) -> list[int]:

@@ -7,9 +7,8 @@ from numpy.typing import NDArray
 
 from twin.model.arrays import Integers
 from twin.model.system import steps_touched
-from twin.scenario.patterns import Periodic, RandomBursts
 from twin.scenario.script import Script
-from twin.scenario.sections import EmitterSpec
+from twin.scenario.transmitter import Transmitter
 
 _MOST_BURSTS = 400_000
 _BURSTS_PER_PATTERN = 10  # What it costs to set one going.
@@ -41,35 +40,29 @@ class Spans:
 
 def on_air(script: Script) -> tuple[Spans, int]:
     """By each emitter's place among all, and how many were taken to transmit without pause."""
-    emitters = [(track, index) for track in script.tracks for index in range(len(track.emitters))]
-    lives = [script.lifetime(track, track.emitters[index]) for track, index in emitters]
-    bursts = np.array(
-        [
-            _expected_bursts(script, track.emitters[index], end - start)
-            for (track, index), (start, end) in zip(emitters, lives, strict=True)
-        ]
-    )
+    transmitters: list[Transmitter] = []
+    firsts: list[int] = []  # the place of the first emitter of each one's track
+    count = 0
+    for track in script.tracks:
+        transmitters += script.transmitters(track)
+        firsts += [count] * (len(transmitters) - len(firsts))
+        count += len(track.emitters)
+    bursts = np.array([*map(_cost, transmitters)])
     cheapest = np.argsort(bursts, kind="stable")
     is_affordable = np.zeros(len(bursts), bool)
     is_affordable[cheapest] = np.cumsum(bursts[cheapest]) <= _MOST_BURSTS
     spans: list[tuple[int, int, int]] = []
-    for owner, is_followed in enumerate((is_affordable & (bursts > 0)).tolist()):
+    followed = (is_affordable & (bursts > 0)).tolist()
+    for transmitter, first, is_followed in zip(transmitters, firsts, followed, strict=True):
         if is_followed:
-            spans += [(owner, *span) for span in script.on_air_steps(*emitters[owner])]
-        elif steps := steps_touched(script.system, *lives[owner]):
-            spans.append((owner, steps.start, steps.stop))
+            spans += [(first + index, start, stop) for index, start, stop in transmitter.runs()]
+        elif steps := steps_touched(script.system, *transmitter.life):
+            spans += [(first + index, steps.start, steps.stop) for index in transmitter.indices]
     return Spans.of(spans), int((~is_affordable).sum())
 
 
-def _expected_bursts(script: Script, emitter: EmitterSpec, life: int) -> float:
-    system, life = script.system, max(life, 0)
-    match emitter.on_air:
-        case None:
-            return 0
-        case Periodic(period=period, duration=duration):
-            is_unbroken = (period - duration) * system.steps_per_plan < system.plan_duration_us
-            return _BURSTS_PER_PATTERN + (0 if is_unbroken else life / period)
-        case RandomBursts(mean_on=mean_on, mean_off=mean_off):
-            return _BURSTS_PER_PATTERN + life / (mean_on + mean_off)
-        case listed:
-            return len(listed)
+def _cost(transmitter: Transmitter) -> float:
+    """In bursts."""
+    spec = transmitter.spec
+    is_pattern = spec.hop or not isinstance(spec.on_air, tuple | None)
+    return transmitter.expected_runs() + _BURSTS_PER_PATTERN * bool(is_pattern)

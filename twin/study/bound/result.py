@@ -101,7 +101,7 @@ def explain_bound(scenario: Scenario, tell: Callable[[str], None] = lambda _: No
 
 
 def _deadline(scenario: Scenario) -> float:
-    written = sum(len(track.emitters) for track in scenario.tracks)
+    written = sum(emitter.channels for track in scenario.tracks for emitter in track.emitters)
     return time.monotonic() + _SECONDS - _READING_SECONDS * written
 
 

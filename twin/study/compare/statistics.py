@@ -42,6 +42,7 @@ class Run:
     deadline_enforced: bool = True
     first_failure: str | None = None
     """The plan, kind and cause of the first that was lost."""
+    time_to_discover_km_mean_seconds: float | None = None
 
     @staticmethod
     def of(job: Job, summary: Answer) -> "Run":
@@ -57,6 +58,7 @@ class Run:
             longest_gap_seconds=max(gaps, default=None),
             time_to_discover_median_seconds=discovery.get("median"),
             never_found=discovery.get("never"),
+            time_to_discover_km_mean_seconds=discovery.get("km_mean"),
             first_failure=_first_failure(summary["failures"]),
         )
 
@@ -100,6 +102,8 @@ class Standing:
     """The mean over runs, like the next."""
     never_found: float | None
     stand_ins: int
+    time_to_discover_km_mean_seconds: float | None = None
+    """Unlike the median, it counts the tracks that were never found."""
 
     @property
     def margin(self) -> float | None:
@@ -219,6 +223,7 @@ def _standing(name: str, rivals: Mapping[str, Mapping[int, Run]]) -> Standing:
         time_to_discover_median_seconds=_mean(run.time_to_discover_median_seconds for run in own),
         never_found=_mean(run.never_found for run in own),
         stand_ins=sum(run.stand_ins for run in own),
+        time_to_discover_km_mean_seconds=_mean(run.time_to_discover_km_mean_seconds for run in own),
     )
 
 

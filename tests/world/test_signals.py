@@ -1,0 +1,192 @@
+"""Flashes, hops and real receivers, against answers that are known in closed form."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from tests.support.worlds import drive, mhz, parked, scenario
+from twin.model.randomness import Dice, Stream
+from twin.scenario.script import Script
+from twin.schedulers.sweep import Sweep
+from twin.world.delays import delays
+
+HERE, THERE = mhz(100, 200), mhz(500, 600)
+
+
+def one(emitter, plans=100, system="{}", band="[140, 150]"):
+    track = f"{{id: t, goal: 1, emitters: [{{band: {band}, {emitter}}}]}}"
+    return f"plans: {plans}\nsystem: {system}\ntracks: [{track}]"
+
+
+def in_turn(*configurations):
+    def plan(request):
+        steps = range(10 * request.plan, 10 * request.plan + 10)
+        return [[[configurations[step % len(configurations)], None]] * 4 for step in steps]
+
+    return plan
+
+
+def swept(tiles, plans):
+    """A flash of 20 ms in every 4.8 s at 240 even phases, and one receiver that sweeps."""
+    tracks = [
+        {"id": i, "goal": 0, "emitters": [{"band": [1010, 1020], "on_air": flashes}]}
+        for i in range(240)
+        for flashes in [{"period": 4.8, "duration": 0.02, "phase": (i + 0.5) / 50}]
+    ]
+    return {
+        "plans": plans,
+        "discovery": "survey",
+        "system": {"nodes": 1, "receivers_per_node": 1, "shapes": [[100]]},
+        "surveys": [{"id": "s", "goal": 1, "band": [1000, 1000 + 100 * tiles]}],
+        "tracks": tracks,
+    }
+
+
+def sweeping(tiles):
+    def plan(request):
+        turns = (step % tiles for step in range(10 * request.plan, 10 * request.plan + 10))
+        return [[[mhz(1000 + 100 * turn, 1100 + 100 * turn)]] for turn in turns]
+
+    return plan
+
+
+@pytest.mark.parametrize(("tiles", "found"), [(9, 88), (11, 240), (12, 22)])
+def test_a_sweep_ever_meets_a_flash_with_the_chance_that_the_gcd_gives(tiles, found):
+    assert found == round(240 * min(1, 220 / math.gcd(200 * tiles, 4800)))
+    assert drive(swept(tiles, 30), sweeping(tiles))[0].time_to_discover.never == 240 - found
+
+
+@pytest.mark.parametrize("looks", [1, 4, 10, 20])
+def test_the_chance_within_some_looks_is_the_sum_over_the_gaps(looks):
+    result, _ = drive(swept(11, 23), sweeping(11))
+    points = sorted(2200 * k % 4800 for k in range(looks))
+    chance = sum(min(b - a, 220) for a, b in pairwise([*points, 4800])) / 4800
+    times = [track.time_to_discover_seconds or math.inf for track in result.tracks]
+    assert sum(time < 2.2 * looks for time in times) == round(240 * chance)
+
+
+def test_a_sweep_that_finds_few_quickly_does_not_look_best():
+    blind, thorough = (drive(swept(n, 30), sweeping(n))[0].time_to_discover for n in (12, 11))
+    assert blind.median < thorough.median
+    assert blind.km_mean > 2 * thorough.km_mean
+    assert blind.km_median is None
+    assert thorough.km_median == pytest.approx(thorough.median, abs=2.2)
+
+
+def test_kaplan_meier_agrees_with_scipy():
+    found, lives = np.random.default_rng(1).exponential([[3], [9]], (2, 300)).round(1) + 0.1
+    ours = delays([t if t <= life else None for t, life in zip(found, lives, strict=True)], lives)
+    waits = np.minimum(found, lives)
+    curve = stats.ecdf(stats.CensoredData.right_censored(waits, found > lives)).sf
+    assert ours.km_median == curve.quantiles[curve.probabilities <= 0.5][0]
+    assert ours.km_p95 == curve.quantiles[curve.probabilities <= 0.05][0]
+    middles = np.arange(0.05, waits.max(), 0.1)
+    assert ours.km_mean == pytest.approx(0.1 * curve.evaluate(middles).sum())
+
+
+@pytest.mark.parametrize(("duration", "is_heard"), [("5 ms", False), ("5001 us", True)])
+def test_a_retuned_receiver_misses_a_flash_that_ends_while_it_is_deaf(duration, is_heard):
+    world = one(f"on_air: {{period: 0.4, duration: {duration}}}", 2, "{retune: 5 ms}")
+    (hopping,), (staying,) = (drive(world, in_turn(HERE, then))[0].tracks for then in (THERE, HERE))
+    assert hopping.observed_steps == 10 * is_heard
+    assert hopping.unfixed_steps["not_detected"] == 10 * (not is_heard)
+    assert staying.observed_steps == 9 + is_heard  # The start of the run is a retuning too.
+
+
+def test_a_fix_needs_every_node_to_detect_and_hearing_needs_one():
+    (track,) = drive(one("detection: 0.7", 500), parked(HERE))[0].tracks
+    assert track.observed_rate == pytest.approx(0.7**4, abs=0.02)
+    assert track.heard_steps / track.on_air_steps == pytest.approx(1 - 0.3**4, abs=0.005)
+    assert track.unfixed_steps["not_detected"] == 5000 - track.observed_steps
+
+
+def test_a_second_receiver_on_a_node_gives_it_no_second_chance():
+    world = one("detection: 0.7", 20)
+    assert drive(world, parked(HERE, HERE))[0].tracks == drive(world, parked(HERE))[0].tracks
+
+
+def test_jitter_moves_each_burst_by_a_uniform_draw():
+    """A flash is due 50 ms into a step, so a jitter of 100 ms takes a quarter out of that step."""
+    world = one("on_air: {period: 0.8, duration: 1 us, phase: 0.05, jitter: 0.1}", 800)
+    result, _ = drive(world, in_turn(HERE, THERE, THERE, THERE))
+    assert result.tracks[0].bursts == pytest.approx(2000, abs=1)
+    assert result.interception.bursts_caught_share == pytest.approx(0.75, abs=0.03)
+
+
+def test_each_channel_is_an_emitter_that_is_on_air_in_its_dwells():
+    world = one("hop: {channels: 4, width: 10, dwell: 0.5}", 3, band="[140, 551]")
+    result, requests = drive(world, parked(HERE))
+    lows = [emitter.band.low for emitter in requests[0].tracks[0].emitters]
+    assert lows == [140_000_000, 273_666_667, 407_333_333, 541_000_000]
+    first, *others = requests[2].history.tracks["t"].looks
+    assert first == tuple((step, step < 3) for step in range(10))
+    assert others == [(), (), ()]
+    assert (result.tracks[0].bursts, result.tracks[0].bursts_fixed) == (12, 3)
+
+
+@pytest.mark.parametrize("dwells", [1, 4, 20, 200_000])
+def test_a_random_hop_uses_a_channel_in_the_expected_share_of_steps(dwells):
+    hop = f"hop: {{channels: 8, width: 10, dwell: {0.2 / dwells}, order: random}}"
+    (track,) = drive(one(hop, 300, band="[140, 850]"), parked(HERE))[0].tracks
+    assert track.observed_rate == pytest.approx(1 - (7 / 8) ** dwells, abs=0.025)
+
+
+def test_pulses_in_time_with_a_hop_use_one_channel_only():
+    both = "hop: {channels: 4, width: 10, dwell: 2 us}, on_air: {period: 8 us, duration: 2 us}"
+    world = one(both, 5, band="[140, 550]")
+    assert [drive(world, parked(at))[0].tracks[0].observed_rate for at in (HERE, THERE)] == [1, 0]
+
+
+@pytest.mark.parametrize(
+    "emitter",
+    [
+        "hop: {channels: 8, width: 1, dwell: 1 us, order: random}",
+        "on_air: {period: 4 us, duration: 1 us, jitter: 2 us}",
+        "on_air: {period: 9 us, duration: 1 us, jitter: 2 us}, "
+        "hop: {channels: 4, width: 1, dwell: 2 us, order: random}",
+        "on_air: {mean_on: 1 us, mean_off: 2 us}",
+    ],
+)
+def test_a_megahertz_rate_takes_few_draws(emitter, monkeypatch):
+    draws, bits, exponential = [], Dice._bits, Stream.exponential
+    monkeypatch.setattr(Dice, "_bits", lambda d, n: draws.append(np.size(n)) or bits(d, n))
+    monkeypatch.setattr(Stream, "exponential", lambda s, m: draws.append(1) or exponential(s, m))
+    result, _ = drive(one(emitter, 20, "{retune: 5 ms}"), parked(HERE))
+    assert result.theta == 0
+    assert sum(draws) < 500 * 200
+
+
+@pytest.mark.parametrize("vanish", [0.8, 0.8005, 0.85, 0.851, 0.9])
+def test_random_bursts_that_fill_every_step_give_what_drawing_them_all_gives(vanish, monkeypatch):
+    emitter = f"appear: 0.1999, vanish: {vanish}, on_air: {{mean_on: 0.1 ms, mean_off: 1 ms}}"
+    world = scenario(one(emitter, 1, "{retune: 50 ms}"))
+
+    def changes():
+        scripts = [Script(world.model_copy(update={"seed": seed})) for seed in range(20)]
+        return [[*next(s.transmitters(s.tracks[0])).changes()] for s in scripts]
+
+    quick = changes()
+    monkeypatch.setattr("twin.scenario.patterns.LONGEST_EXPONENTIAL", 10**9)
+    assert quick == changes()
+
+
+def test_a_longer_run_begins_alike_whatever_the_scheduler_does():
+    emitter = (
+        "on_air: {period: 0.7, duration: 0.3, jitter: 0.2}, detection: 0.8, "
+        "hop: {channels: 3, width: 2, dwell: 0.13, order: random}"
+    )
+    _, watching = drive(one(emitter, 60), parked(HERE))
+    _, glancing = drive(one(emitter, 30), in_turn(HERE, THERE, THERE))
+    for all_steps, some in zip(watching[2:], glancing[2:], strict=False):
+        looks = zip(
+            all_steps.history.tracks["t"].looks, some.history.tracks["t"].looks, strict=True
+        )
+        assert all(set() < set(fewer) < set(more) for more, fewer in looks)
+
+
+def test_the_shipped_sweep_fixes_a_hopper_through_its_channels():
+    world = one("hop: {channels: 3, width: 10, dwell: 0.2, order: random}", band="[140, 950]")
+    assert drive(world, Sweep())[0].tracks[0].observed_rate == pytest.approx(1 / 3, abs=0.05)

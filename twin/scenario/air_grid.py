@@ -1,0 +1,154 @@
+"""Works out jitter, hops and retuning exactly, for many steps at once.
+
+A *window* is a step, or what retuning leaves of it. Each is asked which channels transmit in it, so
+the cost follows the number of steps, however fast the bursts and hops are.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from twin.model.arrays import Flags, Integers, expand
+from twin.model.band import Span
+from twin.model.system import steps_touched
+from twin.scenario.patterns import FOREVER, Periodic
+from twin.scenario.transmitter import Air, Change, Transmitter
+
+_STEPS_AT_ONCE = 256
+_CELLS_AT_ONCE = 8192  # steps × channels
+_SURE = 30  # Random dwells count as using every channel once the chance that they do not is e^−30.
+_STATES = tuple(Air)
+
+
+class Stretches(NamedTuple):
+    """Half-open spans of time, each in the window of that number."""
+
+    window: Integers
+    start: Integers
+    end: Integers
+
+    def within(self, start: Integers | int, end: Integers | int) -> "Stretches":
+        start, end = np.maximum(self.start, start), np.minimum(self.end, end)
+        kept = start < end
+        return Stretches(self.window[kept], start[kept], end[kept])
+
+    def at(self, positions: Integers | Flags) -> "Stretches":
+        return Stretches(self.window[positions], self.start[positions], self.end[positions])
+
+
+class _Rhythm:
+    """Burst k starts at phase + k · period, plus its own draw of jitter."""
+
+    def __init__(self, transmitter: Transmitter, pattern: Periodic) -> None:
+        self._pattern, self._dice = pattern, transmitter.dice("jitter")
+        hop = transmitter.spec.hop
+        self._is_dense = hop is None or pattern.longest_pause < hop.dwell
+        self.first_try = self.repeats_after = FOREVER
+        if hop and not self._is_dense:
+            cycle = hop.channels * hop.dwell
+            self.first_try = min(max(cycle, pattern.period), FOREVER)
+            if hop.order == "cyclic" and not pattern.jitter:
+                self.repeats_after = min(math.lcm(cycle, pattern.period), FOREVER)
+
+    def on_air(self, windows: Stretches) -> Stretches:
+        """Pauses are filled where no dwell could hide in one."""
+        period, duration, phase, jitter = (value for _, value in self._pattern)
+        first = (windows.start - phase - duration - jitter) // period + 1
+        first += self._start(first) + duration <= windows.start
+        last = (windows.end - 1 - phase + jitter) // period
+        last -= self._start(last) >= windows.end
+        if self._is_dense:
+            met = first <= last
+            start, end = self._start(first[met]), self._start(last[met]) + duration
+            return windows.at(met).within(start, end)
+        window, burst = expand(first, last + 1)
+        start = self._start(burst)
+        return windows.at(window).within(start, start + duration)
+
+    def _start(self, bursts: Integers) -> Integers:
+        pattern = self._pattern
+        starts = pattern.phase + bursts * pattern.period
+        if pattern.jitter:
+            starts += self._dice.integers(bursts, 2 * pattern.jitter + 1) - pattern.jitter
+        return starts
+
+
+class _Listed:
+    """Spans that come one after another. Windows may go back in time only since the last `drop`."""
+
+    first_try = repeats_after = FOREVER
+
+    def __init__(self, spans: Iterator[Span]) -> None:
+        self._spans = spans
+        self._held: list[Span] = []
+
+    def drop(self, until: int) -> None:
+        self._held = [span for span in self._held if span[1] > until]
+
+    def on_air(self, windows: Stretches) -> Stretches:
+        held, until = self._held, int(windows.end.max(initial=0))
+        while (not held or held[-1][1] < until) and (span := next(self._spans, None)):
+            held.append(span)
+        starts, ends = np.array(held, np.int64).reshape(-1, 2).T
+        first, stop = ends.searchsorted(windows.start, "right"), starts.searchsorted(windows.end)
+        window, own = expand(first, stop)
+        return windows.at(window).within(starts[own], ends[own])
+
+
+class _Channels:
+    def __init__(self, transmitter: Transmitter) -> None:
+        self._hop, self._dice = transmitter.spec.hop, transmitter.dice("hop")
+
+    def mark(self, used: Flags, on_air: Stretches) -> None:
+        """Sets `used[window, channel]` wherever a channel's dwell meets one of the stretches."""
+        if (hop := self._hop) is None:
+            used[on_air.window] = True
+            return
+        count, is_cyclic = hop.channels, hop.order == "cyclic"
+        first, stop = on_air.start // hop.dwell, (on_air.end - 1) // hop.dwell + 1
+        uses_all = stop - first >= (count if is_cyclic else count * (math.log(count) + _SURE))
+        used[on_air.window[uses_all]] = True
+        stretch, dwell = expand(first, np.where(uses_all, first, stop))
+        channel = dwell % count if is_cyclic else self._dice.integers(dwell, count)
+        used[on_air.window[stretch], channel] = True
+
+
+def changes(transmitter: Transmitter) -> Iterator[Change]:
+    system, spec = transmitter.system, transmitter.spec
+    pattern: _Rhythm | _Listed
+    if isinstance(spec.on_air, Periodic):
+        pattern = _Rhythm(transmitter, spec.on_air)
+    else:
+        pattern = _Listed(transmitter.spans())
+    channels, before = _Channels(transmitter), np.zeros((1, spec.channels), np.int8)
+
+    def used(start: Integers, end: Integers) -> Flags:
+        """Looks at ever longer parts of each window, until it has ended or shown every channel."""
+        found = np.zeros((len(start), spec.channels), bool)
+        left = Stretches(np.arange(len(start)), start, end).within(*transmitter.life)
+        left, length = left.within(0, left.start + pattern.repeats_after), pattern.first_try
+        while len(left.window):
+            channels.mark(found, pattern.on_air(left.within(0, left.start + length)))
+            left = left.within(left.start + length, FOREVER)
+            left, length = left.at(np.flatnonzero(~found[left.window].all(axis=1))), 2 * length
+        return found
+
+    steps = steps_touched(system, *transmitter.life)
+    whole, part = divmod(system.plan_duration_us, system.steps_per_plan)
+    size = max(1, min(_STEPS_AT_ONCE, _CELLS_AT_ONCE // spec.channels))
+    for first in range(steps.start, steps.stop + bool(steps), size):  # One more, to fall silent.
+        edges = np.arange(first, min(first + size, steps.stop + 1) + 1)
+        # All that happens does so at whole µs, so a step may be widened to those.
+        start = edges[:-1] * whole + edges[:-1] * part // system.steps_per_plan
+        end = edges[1:] * whole - (-edges[1:] * part // system.steps_per_plan)
+        if isinstance(pattern, _Listed):
+            pattern.drop(int(start[0]))
+        air = used(start, end).astype(np.int8)
+        air += used(start + system.retune_us, end) if system.retune_us else air
+        step, channel = np.nonzero(np.diff(air, axis=0, prepend=before))
+        states = map(_STATES.__getitem__, air[step, channel].tolist())
+        indices = (channel + transmitter.first).tolist()
+        yield from zip((step + first).tolist(), indices, states, strict=True)
+        before = air[-1:]

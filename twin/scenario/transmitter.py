@@ -1,0 +1,125 @@
+"""In which steps one emitter is on air, and on which of its channels."""
+
+from collections.abc import Iterator
+from enum import IntEnum
+from typing import NamedTuple, TypeAlias
+
+from twin.model.band import Span, merged
+from twin.model.randomness import Dice, Stream
+from twin.model.system import System, steps_touched
+from twin.scenario.patterns import Periodic, RandomBursts, alternate, within
+from twin.scenario.sections import ArrivalsSpec, EmitterSpec
+
+
+class Air(IntEnum):
+    """How a channel transmits in one step."""
+
+    SILENT = 0
+    EARLY = 1  # only while a receiver that was retuned is still deaf
+    ON = 2
+
+
+Change: TypeAlias = tuple[int, int, Air]
+"""A step, an emitter's index in its track, and how that transmits from then on."""
+
+
+class Transmitter(NamedTuple):
+    system: System
+    seed: int
+    name: tuple[str, int]
+    """Its track's id, and its position among the emitters as they were written."""
+    spec: EmitterSpec
+    life: Span
+    first: int
+    """The index of its first channel among the track's emitters."""
+
+    @property
+    def indices(self) -> range:
+        return range(self.first, self.first + self.spec.channels)
+
+    def dice(self, purpose: str, *more: int) -> Dice:
+        return Dice(self.seed, purpose, *self.name, *more)
+
+    def changes(self) -> Iterator[Change]:
+        """In order of time. Every channel starts and ends silent."""
+        if self._is_plain:
+            for start, stop in self._plain_runs():
+                yield start, self.first, Air.ON
+                yield stop, self.first, Air.SILENT
+        else:
+            from twin.scenario.air_grid import changes  # It needs NumPy.
+
+            yield from changes(self)
+
+    def runs(self) -> Iterator[tuple[int, int, int]]:
+        """(index, start, stop) for each run of steps in which a channel transmits, as they end."""
+        if self._is_plain:
+            yield from ((self.first, start, stop) for start, stop in self._plain_runs())
+            return
+        since: dict[int, int] = {}
+        for step, index, air in self.changes():
+            if air:
+                since.setdefault(index, step)
+            else:
+                yield index, since.pop(index), step
+
+    def expected_runs(self) -> float:
+        """About how many there are, or how many bursts must be drawn if that is more."""
+        on_air, hop, life = self.spec.on_air, self.spec.hop, max(0, self.life[1] - self.life[0])
+        runs = random_bursts(self.system, self.spec, life)
+        if isinstance(on_air, tuple):
+            runs = len(on_air)
+        elif isinstance(on_air, Periodic) and not self._fills_every_step(on_air):
+            runs = life / on_air.period
+        steps = len(steps_touched(self.system, *self.life))
+        return runs + (min(life / hop.dwell, steps * hop.channels / 2) if hop else 0)
+
+    def spans(self) -> Iterator[Span]:
+        """When it is on air, but for jitter. Pauses that cannot change any step may be filled."""
+        start, end = self.life
+        spans: Iterator[Span]
+        match self.spec.on_air:
+            case None:
+                spans = iter([self.life])
+            case Periodic(period=period, duration=duration) as pattern:
+                spans = pattern.bursts_after(start)
+                if self._fills_every_step(pattern):  # This keeps a 1 kHz radar cheap.
+                    last = end - 1 - (end - 1 - pattern.phase) % period + duration
+                    spans = iter([(next(spans)[0], last)])
+            case RandomBursts(mean_on=mean_on, mean_off=mean_off) as pattern:
+                spans = alternate(Stream(self.seed, "on air", *self.name), start, mean_on, mean_off)
+                if not self.spec.hop and pattern.longest_pause < self._shortest_look():
+                    spans = iter([(next(spans)[0], end)])
+            case listed:
+                spans = merged(sorted(listed))
+        return within(spans, start, end)
+
+    @property
+    def _is_plain(self) -> bool:
+        has_jitter = isinstance(self.spec.on_air, Periodic) and self.spec.on_air.jitter
+        return not (has_jitter or self.spec.hop or self.system.retune_us)
+
+    def _plain_runs(self) -> Iterator[Span]:
+        steps = (steps_touched(self.system, *span) for span in self.spans())
+        return merged((run.start, run.stop) for run in steps if run)
+
+    def _fills_every_step(self, pattern: Periodic) -> bool:
+        return pattern.longest_pause * self.system.steps_per_plan < self.system.plan_duration_us
+
+    def _shortest_look(self) -> int:
+        """Its last step is cut short by the end of its life."""
+        system, end = self.system, self.life[1]
+        last = end * system.steps_per_plan % system.plan_duration_us // system.steps_per_plan
+        if end * system.steps_per_plan % system.plan_duration_us == 0:
+            return system.listening_us
+        return min(system.listening_us, last - system.retune_us * (last >= system.retune_us))
+
+
+def random_bursts(system: System, spec: EmitterSpec | ArrivalsSpec, life: int) -> float:
+    """How many must be drawn for one emitter. None need be if they are sure to fill every step."""
+    bursts = spec.on_air
+    if not isinstance(bursts, RandomBursts):
+        return 0
+    if not spec.hop and bursts.longest_pause < system.listening_us:
+        return 0
+    return life / (bursts.mean_on + bursts.mean_off)
