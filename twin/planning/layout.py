@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from twin.model.arrays import Floats, Integers
 from twin.model.band import Span
@@ -35,6 +37,7 @@ class Layout:
         exact: bool,
     ) -> None:
         self.tracks, self.surveys = tracks, surveys
+        self.track_rows, self.cell_rows = slice(len(tracks)), slice(len(tracks), None)
         self.emitters = [emitter for track in tracks for emitter in track.emitters]
         self.emitter_table = EmitterTable(self.emitters)
         self.track_of = np.repeat(np.arange(len(tracks)), [len(t.emitters) for t in tracks])
@@ -56,26 +59,27 @@ class Layout:
         self.task_of = np.r_[np.arange(len(tracks)), len(tracks) + survey_of]
         ends = np.searchsorted(self.task_of, len(tracks) + np.arange(len(surveys) + 1)).tolist()
         self.survey_rows = {s.id: slice(*ends[i : i + 2]) for i, s in enumerate(surveys)}
-        no_band = np.zeros(len(tracks), np.int64)
-        self.lows = np.r_[no_band, self.edges[self.cell_of]]
-        self.widths = np.r_[no_band, np.diff(self.edges)[self.cell_of]]
+        self.lows = self.rows(of_tracks=0, of_cells=self.edges[self.cell_of])
+        self.widths = self.rows(of_tracks=0, of_cells=np.diff(self.edges)[self.cell_of])
         tasks: list[Track | Survey] = [*tracks, *surveys]
         self.goals: Floats = np.array([task.goal for task in tasks], float)[self.task_of]
         self.weights: Floats = np.array([task.weight for task in tasks], float)[self.task_of]
-        self.costs = self.weights.copy()
+        shares = self.widths[self.cell_rows] / np.array([b.width for b in bands])[survey_of]
+        self.costs: Floats = self.weights * self.rows(of_tracks=1, of_cells=shares)
         """What each row adds to Θ for each unit of rate that it falls short."""
-        self.costs[len(tracks) :] *= (
-            self.widths[len(tracks) :] / np.array([b.width for b in bands])[survey_of]
-        )
         fixable = np.isin(np.arange(len(tracks)), self.track_of[self.fixed_emitter])
-        self.goals[: len(tracks)] *= fixable
-        self.goals *= self.costs > 0
+        self.goals *= self.rows(of_tracks=fixable, of_cells=True) & (self.costs > 0)
+
+    def rows(self, of_tracks: ArrayLike, of_cells: ArrayLike) -> NDArray[Any]:
+        """A value for each row. Either part may be one value for all."""
+        parts = (of_tracks, len(self.tracks)), (of_cells, len(self.cell_of))
+        return np.concatenate([np.broadcast_to(values, count) for values, count in parts])
 
     def rows_in(self, other: "Layout") -> Integers:
         """For each row: the other layout's row of the same task and frequency, or −1."""
         rows = np.full(len(self.task_of), -1)
         track_rows = {track.id: row for row, track in enumerate(other.tracks)}
-        rows[: len(self.tracks)] = [track_rows.get(track.id, -1) for track in self.tracks]
+        rows[self.track_rows] = [track_rows.get(track.id, -1) for track in self.tracks]
         for name, mine in self.survey_rows.items():
             if (theirs := other.survey_rows.get(name)) and theirs.stop > theirs.start:
                 found = np.searchsorted(other.lows[theirs], self.lows[mine], "right") - 1

@@ -16,8 +16,11 @@ from twin.planning.subtasks import insertions
 
 
 def progress(request: Request, layout: Layout, on_air: Floats) -> tuple[Floats, Floats]:
-    """For each row, when the requested plan begins: its age and its observations, in steps."""
-    history, tracks = request.history, len(layout.tracks)
+    """For each row, when the requested plan begins: its age and its observations, in steps.
+
+    `on_air` is each emitter's chance in the plan in flight: throughout, or as [step, emitter].
+    """
+    history = request.history
     age, observed = np.zeros((2, len(layout.goals)))
     for row, track in enumerate(layout.tracks):
         measured = history.tracks[track.id]
@@ -29,8 +32,8 @@ def progress(request: Request, layout: Layout, on_air: Floats) -> tuple[Floats, 
     if request.in_flight:
         age += len(request.in_flight)
         plan = _as_it_will_run(request.in_flight, request)
-        observed[:tracks] += _expected_fixes(plan, layout, on_air)
-        observed[tracks:] += _expected_coverage(plan, layout)
+        observed[layout.track_rows] += _expected_fixes(plan, layout, on_air)
+        observed[layout.cell_rows] += _expected_coverage(plan, layout)
     return age, observed
 
 
@@ -62,7 +65,7 @@ def _expected_coverage(plan: Plan, layout: Layout) -> Floats | int:
         return 0
     order = np.argsort(edges, kind="stable")
     counts = np.cumsum(1 - 2 * (order % 2))[:-1]  # Lows are at even positions, highs at odd.
-    return _means(edges[order], counts, layout, slice(len(layout.tracks), None))
+    return _means(edges[order], counts, layout, layout.cell_rows)
 
 
 def _expected_fixes(plan: Plan, layout: Layout, on_air: Floats) -> Floats:
@@ -75,6 +78,7 @@ def _expected_fixes(plan: Plan, layout: Layout, on_air: Floats) -> Floats:
     step_of = np.array([number for pairs in placed.values() for _, number in pairs], int)
     column, emitter = columns.fixes(layout.emitter_table)
     chances = np.zeros((len(plan), len(layout.tracks)))
-    np.maximum.at(chances, (step_of[column], layout.track_of[emitter]), on_air[emitter])
+    when, on_air = step_of[column], np.broadcast_to(on_air, (len(plan), len(layout.emitters)))
+    np.maximum.at(chances, (when, layout.track_of[emitter]), on_air[when, emitter])
     fixes: Floats = chances.sum(axis=0)
     return fixes

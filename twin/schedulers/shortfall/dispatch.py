@@ -1,112 +1,94 @@
 """Fills one step with the configurations that are worth most at given prices."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from twin.model.arrays import Floats, totals
 from twin.model.builder import PlanBuilder
 from twin.planning.layout import Layout
-from twin.schedulers.shortfall.pricing import SPARE
+from twin.schedulers.shortfall.earshot import Aims, Audible, Earshot
+
+
+class Offer(NamedTuple):
+    """What one step pays."""
+
+    prices: Floats
+    """For each row: for observing it."""
+    chance: Floats
+    """For each emitter, like the next two: that it is on air."""
+    appeal: Floats
+    """That chance as a fix should value it."""
+    hearing: Floats
+    """For listening to it, which takes one receiver."""
+
+
+class _Choice(NamedTuple):
+    columns: list[int]
+    worth: float
 
 
 class Dispatcher:
     """Greedy. What one configuration observes is worth nothing to the next, so none overlap."""
 
     def __init__(self, layout: Layout) -> None:
-        self._layout = layout
-        # Indexed [low or high, band of the shape, column]: the edge's position among the cells'.
-        columns, last_edge = layout.columns, max(0, len(layout.edges) - 1)
-        order = np.argsort(columns.owner, kind="stable")
-        owner = columns.owner[order]
-        rank = np.arange(len(owner)) - np.searchsorted(owner, owner)
-        self._ends = np.zeros((2, rank.max(initial=0) + 1, columns.count), np.intp)
-        edges = np.searchsorted(layout.edges, (columns.low[order], columns.high[order]))
-        self._ends[:, rank, owner] = np.minimum(edges, last_edge)
-        self._slots = layout.cell_of + 1  # Slot 0 is empty, so that running sums start from 0.
+        self._layout, self._earshot, self._aims = layout, Earshot(layout), Aims(layout)
 
-        # Each (column, track) once, with the emitters through which the column fixes it.
-        keys = layout.fixing_column * len(layout.tracks) + layout.track_of[layout.fixed_emitter]
-        order = np.argsort(keys, kind="stable")
-        pairs, self._pair_starts = np.unique(keys[order], return_index=True)
-        self._pair_emitters = layout.fixed_emitter[order]
-        self._pair_column, self._pair_track = np.divmod(pairs, max(1, len(layout.tracks)))
-        self._pairs_from = np.searchsorted(self._pair_column, np.arange(columns.count + 1))
-        self._watch_slots = len(layout.edges) + 1 + layout.fixed_emitter
-        self._keeps_watch = False
-
-    def fill(
-        self,
-        builder: PlanBuilder,
-        step: int,
-        costs: Floats,
-        prices: Floats,
-        appeal: Floats,
-        chance: Floats,
-    ) -> Floats:
-        """Returns each row's chance of being observed. The last two arguments are per emitter."""
-        layout, tracks, nodes = self._layout, len(self._layout.tracks), builder.nodes
-        cells = totals(self._slots, prices[tracks:], len(layout.edges) + 1)
-        # After the cells come the emitters. One spare receiver keeps watch on a silent emitter,
-        # so that its return is noticed at a fraction of the cost of trying to fix it.
-        self._keeps_watch = not appeal.all()
-        cells = np.concatenate((cells, SPARE * costs[layout.track_of] * (appeal == 0)))
-        track_prices, fixed = prices[:tracks].copy(), np.zeros(tracks)
-        pair_appeal, pair_chance = self._best_of_pair(appeal), self._best_of_pair(chance)
-
+    def fill(self, builder: PlanBuilder, step: int, offer: Offer) -> Floats:
+        """Returns each row's chance of being observed."""
+        layout, earshot, nodes = self._layout, self._earshot, builder.nodes
+        audible = earshot.audible(offer.prices[layout.cell_rows], offer.hearing)
+        unfixed = _Unfixed(self._aims, offer.prices[layout.track_rows], offer.chance, offer.appeal)
         odd_ones = builder.free_receivers(step) - nodes * builder.free_fixes(step)
-        listening, _ = self._listen(cells, odd_ones)
-        fixing = []
+        listening, fixing = self._listen(audible, odd_ones).columns, []
         for _ in range(builder.free_fixes(step)):  # A receiver on each node: together, or apart?
-            heard = self._worth(cells)
-            gains = track_prices[self._pair_track] * pair_appeal
-            worth = heard + totals(self._pair_column, gains, len(heard))
-            best = int(worth.argmax())
-            if worth[best] <= nodes * heard.max():
-                trial = cells.copy()
-                apart, total = self._listen(trial, nodes)
-                if total >= worth[best]:
-                    cells, listening = trial, listening + apart
+            heard = earshot.worths(audible)
+            together = heard + unfixed.worths(len(heard))
+            best = int(together.argmax())
+            if together[best] <= nodes * heard.max():
+                apart = self._listen(left := audible.copy(), nodes)
+                if apart.worth >= together[best]:
+                    audible, listening = left, listening + apart.columns
                     continue
             fixing.append(best)
-            self._take(cells, best)
-            pairs = slice(self._pairs_from[best], self._pairs_from[best + 1])
-            taken = self._pair_track[pairs]
-            track_prices[taken[pair_appeal[pairs] > 0]] = 0
-            fixed[taken] = np.maximum(fixed[taken], pair_chance[pairs])
-
-        unheard = np.ones(len(cells))
+            earshot.take(audible, best)
+            unfixed.take(best)
         for columns, place in ((fixing, builder.fix), (listening, builder.listen)):
             for column in columns:
                 place(step, layout.columns.configuration(column))
-                self._take(unheard, column)
-        return np.concatenate((fixed, 1 - unheard[self._slots]))
+        return np.concatenate((1 - unfixed.chance, earshot.heard(fixing + listening)))
 
-    def _best_of_pair(self, per_emitter: Floats) -> Floats:
-        return np.maximum.reduceat(per_emitter[self._pair_emitters], self._pair_starts)
-
-    def _worth(self, cells: Floats) -> Floats:
-        """What each column would hear."""
-        below_low, below_high = cells.cumsum().take(self._ends, mode="clip")
-        worth: Floats = (below_high - below_low).sum(axis=0)
-        if self._keeps_watch:
-            watched = cells[self._watch_slots]
-            worth += totals(self._layout.fixing_column, watched, len(worth))
-        return worth
-
-    def _listen(self, cells: Floats, receivers: int) -> tuple[list[int], float]:
-        """Takes the best columns for lone receivers, and says what they are worth together."""
+    def _listen(self, audible: Audible, receivers: int) -> _Choice:
+        """Takes the best columns for lone receivers."""
         chosen, total = [], 0.0
         for _ in range(receivers):
-            worth = self._worth(cells)
-            best = int(worth.argmax())
-            if worth[best] <= 0:
+            worths = self._earshot.worths(audible)
+            best = int(worths.argmax())
+            if worths[best] <= 0:
                 break
             chosen.append(best)
-            total += worth[best]
-            self._take(cells, best)
-        return chosen, total
+            total += worths[best]
+            self._earshot.take(audible, best)
+        return _Choice(chosen, total)
 
-    def _take(self, cells: Floats, column: int) -> None:
-        for first, stop in self._ends[:, :, column].T.tolist():
-            cells[first + 1 : stop + 1] = 0
-        if self._keeps_watch:
-            cells[self._watch_slots[self._layout.fixing_column == column]] = 0
+
+class _Unfixed:
+    """The tracks, as the fixes chosen so far leave them. One may be tried on several emitters."""
+
+    def __init__(self, aims: Aims, prices: Floats, chance: Floats, appeal: Floats) -> None:
+        self._aims, self._prices = aims, prices
+        self._on_air, self._appeal = chance.copy(), appeal.copy()
+        self.chance = np.ones(len(prices))
+        self._aim_chance, self._aim_appeal = aims.chances(chance), aims.chances(appeal)
+
+    def worths(self, columns: int) -> Floats:
+        pay = (self._prices * self.chance)[self._aims.track] * self._aim_appeal
+        return totals(self._aims.column, pay, columns)
+
+    def take(self, column: int) -> None:
+        aims, own = self._aims, self._aims.of(column)
+        self.chance[aims.track[own]] *= 1 - self._aim_chance[own]
+        if self.chance[aims.track[own]].any():  # No other column may count on the same emitters.
+            tried = aims.emitters_of(column)
+            self._on_air[tried] = self._appeal[tried] = 0
+            self._aim_chance, self._aim_appeal = map(aims.chances, (self._on_air, self._appeal))

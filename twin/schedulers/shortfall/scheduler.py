@@ -17,9 +17,9 @@ from twin.model.units import parse_share
 from twin.planning.layout import Layout
 from twin.planning.progress import progress
 from twin.schedulers.shortfall.allocation import allocate
-from twin.schedulers.shortfall.dispatch import Dispatcher
+from twin.schedulers.shortfall.dispatch import Dispatcher, Offer
 from twin.schedulers.shortfall.liveliness import Liveliness
-from twin.schedulers.shortfall.pricing import Prices
+from twin.schedulers.shortfall.pricing import SPARE, Prices
 
 _LP_SHARE = 0.6  # of the deadline, like the next
 _LAST_STEP_SHARE = 0.75
@@ -58,9 +58,9 @@ class Shortfall:
             self._unseen += 1
             prices = self._prices.at(age, observed, self._unseen, attainable)
             appeal = liveliness.appeal(random)
-            gained = self._dispatcher.fill(
-                builder, step, self._prices.costs, prices, appeal, liveliness.chance
-            )
+            watch = SPARE * self._prices.costs[layout.track_of] * (appeal == 0)
+            offer = Offer(prices, liveliness.chance, appeal, watch)
+            gained = self._dispatcher.fill(builder, step, offer)
             observed += gained
             self._unseen[gained > 0] = 0
             if time.perf_counter() > started + _LAST_STEP_SHARE * request.deadline:
