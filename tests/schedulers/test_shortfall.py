@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 
@@ -30,11 +31,75 @@ def test_without_a_floor_it_comes_close_to_the_bound():
     assert bound <= drive(OVERLOAD, Shortfall(floor=0))[0].theta <= 1.1 * bound + 0.02
 
 
-def test_the_default_floor_leaves_nothing_blind_and_still_beats_resourcetune():
-    result, _ = drive(OVERLOAD, Shortfall())
+def test_a_promised_floor_is_kept_and_still_beats_resourcetune():
+    result, _ = drive(OVERLOAD, Shortfall(floor=0.1))
     assert result.never_observed_share == 0
     assert result.worst_served.share_of_goal >= 0.1
     assert result.theta < 0.7 * drive(OVERLOAD, ResourceTune())[0].theta
+
+
+def test_the_default_floor_leaves_nothing_unheard_for_little():
+    default, bare = (drive(OVERLOAD, Shortfall(floor))[0] for floor in ("auto", 0))
+    assert default.never_observed_share == 0 < bare.never_observed_share
+    assert bare.theta < default.theta < 1.04 * bare.theta
+
+
+def test_the_default_floor_yields_where_it_would_take_the_receivers():
+    scarce = ONE_LANE + "surveys: [{id: s, goal: 0.5, band: [2 GHz, 22 GHz]}]\ntracks:\n"
+    scarce += track("a", 0.9, "{band: [3000, 3010]}")
+    default, promised, bare = (drive(scarce, Shortfall(floor))[0] for floor in ("auto", 0.1, 0))
+    assert default.theta < 1.05 * bare.theta < 0.6 * promised.theta
+    assert default.reported["floor"].mean < promised.reported["floor"].mean
+
+
+def test_the_summary_says_what_the_floor_came_to(cli, write):
+    easy = write(PATIENT + "plans: 2\ntracks:\n" + track("a", 0.1, "{band: [1000, 1010]}"))
+    assert "floor 0.1\n" in cli("run", easy, "--scheduler", "shortfall").out
+    ran = cli("run", easy, "--scheduler", "shortfall", "--option", "floor=some")
+    assert (ran.code, "Or give auto" in " ".join(ran.err.split())) == (2, True)
+
+
+def hidden(*tracks, goal=0.001):
+    surveys = f"surveys: [{{id: s, goal: {goal}, band: [2 GHz, 10 GHz]}}]\n"
+    return f"{ONE_LANE}discovery: survey\n{surveys}tracks:\n{''.join(tracks)}"
+
+
+def test_it_listens_for_what_it_may_find_although_the_survey_is_met():
+    """A known track would gladly take every receiver."""
+    late = [
+        track(i, 0.1, f"{{band: [{2100 + 900 * i}, {2110 + 900 * i}]}}", more=f"appear: {8 * i},")
+        for i in range(8)
+    ]
+    greedy = track("hog", 1, "{band: [9900, 9910]}", more="weight: 0.1,")
+    result, _ = drive(hidden(greedy, *late), Shortfall(floor=0))
+    assert result.time_to_discover.never == 0
+    assert sum(own.theta for own in result.tracks[1:]) < 0.02
+
+
+def test_it_makes_up_for_the_time_before_a_track_was_found():
+    busy = track("a", 0.3, "{band: [5000, 5010]}", more="appear: 30,")
+    (found,) = drive(hidden(busy, goal=0.5), Shortfall())[0].tracks
+    assert found.time_to_discover_seconds > 1
+    assert found.share_of_goal > 0.99
+
+
+def test_its_search_finds_emitters_that_straddle_the_edges_of_a_tiling():
+    tracks = [track(i, 0.01, f"{{band: [{2190 + 600 * i}, {2210 + 600 * i}]}}") for i in range(12)]
+    assert drive(hidden(*tracks), Shortfall())[0].time_to_discover.never == 0
+
+
+def test_a_configuration_stays_on_its_receiver_where_retuning_takes_time():
+    world = OVERLOAD.replace("plans: 40", "plans: 6") + "\nfaults: [{node: 1, receiver: 2}]\n"
+    ideal, real = (drive(world + own, Shortfall()) for own in ("", "system: {retune: 1 us}"))
+    assert (real[0].tracks, real[0].surveys) == (ideal[0].tracks, ideal[0].surveys)
+
+    def kept(requests):
+        cells = [sum(step, ()) for request in requests[1:] for step in request.in_flight]
+        return sum(
+            a == b is not None for pair in pairwise(cells) for a, b in zip(*pair, strict=True)
+        )
+
+    assert kept(real[1]) > 1.5 * kept(ideal[1])
 
 
 def test_a_floor_that_does_not_fit_is_lowered_for_all_alike():

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from twin.hosting.replies import plan_from
 from twin.model.band import MHZ, Band
 from twin.model.outcome import Failure, Outcome
-from twin.model.plan import legal_plan
 from twin.scenario.loader import loads
 from twin.scenario.origin import Origin
 from twin.scenario.schema import parse
@@ -46,7 +46,7 @@ def drive(source, planner, records=None):
         requests.append(request := world.request)
         reply = plan(request)
         is_lost = isinstance(reply, Failure)
-        world.advance(Outcome(reply if is_lost else legal_plan(reply, request.system)))
+        world.advance(Outcome(reply if is_lost else plan_from(reply, request.system)))
     return summarize(world, "test", {}, False), requests
 
 

@@ -21,6 +21,15 @@ class Offer(NamedTuple):
     """That chance as a fix should value it."""
     hearing: Floats
     """For listening to it, which takes one receiver."""
+    finding: Floats | None
+    """For each cell's row: for the tracks that may be found there."""
+
+
+class Gain(NamedTuple):
+    observed: Floats
+    """For each row: its chance of being observed in the step."""
+    searched: Floats | None
+    """For each cell's row: 1 if an emitter there would be found."""
 
 
 class _Choice(NamedTuple):
@@ -34,10 +43,9 @@ class Dispatcher:
     def __init__(self, layout: Layout) -> None:
         self._layout, self._earshot, self._aims = layout, Earshot(layout), Aims(layout)
 
-    def fill(self, builder: PlanBuilder, step: int, offer: Offer) -> Floats:
-        """Returns each row's chance of being observed."""
+    def fill(self, builder: PlanBuilder, step: int, offer: Offer) -> Gain:
         layout, earshot, nodes = self._layout, self._earshot, builder.nodes
-        audible = earshot.audible(offer.prices[layout.cell_rows], offer.hearing)
+        audible = earshot.audible(offer.prices[layout.cell_rows], offer.finding, offer.hearing)
         unfixed = _Unfixed(self._aims, offer.prices[layout.track_rows], offer.chance, offer.appeal)
         odd_ones = builder.free_receivers(step) - nodes * builder.free_fixes(step)
         listening, fixing = self._listen(audible, odd_ones).columns, []
@@ -56,7 +64,9 @@ class Dispatcher:
         for columns, place in ((fixing, builder.fix), (listening, builder.listen)):
             for column in columns:
                 place(step, layout.columns.configuration(column))
-        return np.concatenate((1 - unfixed.chance, earshot.heard(fixing + listening)))
+        chosen = fixing + listening
+        observed = np.concatenate((1 - unfixed.chance, earshot.bands.covered(chosen)))
+        return Gain(observed, None if offer.finding is None else earshot.interiors.covered(chosen))
 
     def _listen(self, audible: Audible, receivers: int) -> _Choice:
         """Takes the best columns for lone receivers."""
