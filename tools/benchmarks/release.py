@@ -1,18 +1,14 @@
-"""This checkout beside release 0.1.0, which is taken from git's history."""
+"""This checkout beside release 0.1.0."""
 
 import json
-import os
-import subprocess
-import sys
-import tarfile
 import time
 from collections.abc import Callable
 from pathlib import Path
 from statistics import fmean, median
 
 from tools.markdown import print_table
+from tools.release import python, released
 
-RELEASE = "3af9208"
 CROWDED = "scenarios/crowded_band.yaml"
 STUDY = "scenarios/paper.yaml --scheduler resourcetune --scheduler greedy --seeds 8 --plans 10"
 TURNS = 5
@@ -26,13 +22,13 @@ print(time.perf_counter() - started)
 
 
 def speed(scratch: Path) -> None:
-    codes, plans = (_released(scratch), Path.cwd()), str(scratch / "run" / "plans.jsonl")
-    _python(codes[0], "-m", "twin", "run", CROWDED, "--out", str(scratch / "run"))
-    _python(codes[1], "-m", "twin", "run", CROWDED, "--plans", "1")  # Both now have bytecode.
+    codes, plans = (released(scratch), Path.cwd()), str(scratch / "run" / "plans.jsonl")
+    python(codes[0], "-m", "twin", "run", CROWDED, "--out", str(scratch / "run"))
+    python(codes[1], "-m", "twin", "run", CROWDED, "--plans", "1")  # Both now have bytecode.
     cases: dict[str, Callable[[Path], float]] = {
         f"`twin run {CROWDED}`": lambda code: _seconds(code, f"run {CROWDED}"),
         "A study of short runs": lambda code: _seconds(code, f"compare {STUDY} --jobs 1"),
-        "The world alone": lambda code: float(_python(code, "-c", REPLAY, CROWDED, plans)),
+        "The world alone": lambda code: float(python(code, "-c", REPLAY, CROWDED, plans)),
     }
     rows = []
     for name, measure in cases.items():
@@ -44,36 +40,18 @@ def speed(scratch: Path) -> None:
 
 
 def same_theta(scratch: Path) -> None:
-    rows, codes = [], (_released(scratch), Path.cwd())
+    rows, codes = [], (released(scratch), Path.cwd())
     for scenario in (CROWDED, "scenarios/paper.yaml"):
         command = ["-m", "twin", "run", scenario, "--plans", "50", "--json", "--seed"]
         before, now = (
-            fmean(json.loads(_python(code, *command, str(s)))["theta"] for s in range(7001, 7009))
+            fmean(json.loads(python(code, *command, str(s)))["theta"] for s in range(7001, 7009))
             for code in codes
         )
         rows.append([scenario, f"{before:.4f}", f"{now:.4f}", f"{now / before - 1:+.2%}"])
     print_table("ResourceTune's mean Θ on 8 seeds", ["scenario", "0.1.0", "now", "change"], rows)
 
 
-def _released(scratch: Path) -> Path:
-    archive, folder = scratch / "release.tar", scratch / "release"
-    if subprocess.call(["git", "archive", "--output", archive, RELEASE, "twin"]):
-        sys.exit(f"error: commit {RELEASE} is needed. Clone the whole history, and run this again.")
-    with tarfile.open(archive) as files:
-        files.extractall(folder, filter="data")
-    return folder
-
-
 def _seconds(code: Path, command: str) -> float:
     started = time.perf_counter()
-    _python(code, "-m", "twin", *command.split())
+    python(code, "-m", "twin", *command.split())
     return time.perf_counter() - started
-
-
-def _python(code: Path, *arguments: str) -> str:
-    environment = os.environ | {"PYTHONPATH": str(code)}
-    command = [sys.executable, "-P", *arguments]
-    done = subprocess.run(command, env=environment, capture_output=True, text=True)
-    if done.returncode:
-        sys.exit(f"{' '.join(command)} failed:\n{done.stderr}")
-    return done.stdout

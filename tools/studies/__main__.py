@@ -4,13 +4,14 @@ import argparse
 import sys
 from pathlib import Path
 
-from tools.studies import causes, living_world, paper, shortfall
+from tools.studies import causes, living_world, paper, shortfall, signals
 from tools.studies.comparer import Comparer
 
 STUDIES = {
     "paper": [paper.objective, paper.genetic, paper.split_size, paper.placement],
     "causes": [causes.greedy_overlap, causes.lp_vertex],
     "shortfall": [shortfall.targets, shortfall.floors, shortfall.other_runs],
+    "signals": [signals.diverse, signals.rhythms],
     "living-world": [living_world.scenarios],
 }
 

@@ -3,10 +3,12 @@
 import json
 import subprocess
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 
+from tools.release import python, released
 from twin.study.compare.statistics import Comparison, Run, Standing
 
 PAPER = "scenarios/paper.yaml"
@@ -26,14 +28,31 @@ class Comparer:
     seeds: int | None
 
     def __call__(self, scenario: str, schedulers: str, seeds: int, *flags: str) -> Comparison:
-        command = [sys.executable, "-m", "twin", "compare", scenario, *flags, "--json"]
-        command += [f"--scheduler={name}" for name in schedulers.split()]
-        command += [f"--seeds={self.seeds or seeds}", f"--jobs={self.jobs}", f"--out={self.folder}"]
-        command += ["--set=scheduler.options.stand_in=false"]  # ResourceTune as in the paper
+        """With ResourceTune as in the paper."""
+        flags += ("--set=scheduler.options.stand_in=false",)
+        return self.of([scenario], schedulers, f"--seeds={self.seeds or seeds}", *flags)
+
+    def of(self, scenarios: Sequence[object], schedulers: str, *flags: str) -> Comparison:
+        command = [sys.executable, *self._arguments(scenarios, schedulers, flags, self.folder)]
         done = subprocess.run(command, stdout=subprocess.PIPE, check=False)
         if done.returncode:
             sys.exit(done.returncode)
         return Comparison.from_dict(json.loads(done.stdout))
+
+    def first_shortfall(self, scenarios: Sequence[object], *flags: str) -> Comparison:
+        """`shortfall` as it was in release 0.1.0, and run by that."""
+        arguments = self._arguments(scenarios, "shortfall", flags, self.beside("0.1.0") / "runs")
+        return Comparison.from_dict(json.loads(python(released(self.beside("0.1.0")), *arguments)))
+
+    def beside(self, name: str) -> Path:
+        return self.folder.with_name(f"{self.folder.name}-{name}")
+
+    def _arguments(
+        self, scenarios: Sequence[object], schedulers: str, flags: Sequence[str], out: Path
+    ) -> list[str]:
+        named = (f"--scheduler={name}" for name in schedulers.split())
+        command = ["-m", "twin", "compare", *map(str, scenarios), *named, *flags]
+        return [*command, f"--jobs={self.jobs}", f"--out={out}", "--json"]
 
 
 def by_setting(comparison: Comparison) -> list[dict[str, Standing]]:

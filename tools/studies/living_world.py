@@ -8,7 +8,7 @@ from tools.studies.shortfall import BOTH, FRESH
 def scenarios(compare: Comparer) -> None:
     rows = []
     for name in ("pop_up", "scanning", "node_outage"):
-        comparison = compare(f"scenarios/{name}.yaml", BOTH, 20, *FRESH)
+        comparison = compare(f"scenarios/{name}.yaml", BOTH, 10, *FRESH)
         (pair,) = comparison.pairs
         differences = ["", f"{pair.difference:+.3f} ({pair.low:+.3f} to {pair.high:+.3f})"]
         for standing, difference in zip(comparison.summary, differences, strict=True):

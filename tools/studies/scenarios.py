@@ -146,7 +146,7 @@ def radars(seed: int, count: int = 40, fixes: float = 0.8, is_rough: bool = Fals
         goal = round(fixes * 0.2 / period, 6)
         tracks.append({"id": f"radar {number}", "goal": goal, "emitters": [emitter]})
     data = {"seed": seed, "plans": 150, "tracks": tracks, "surveys": _four_surveys()}
-    return data | {"system": {"retune": 0.005 * is_rough}}
+    return data | ({"system": {"retune": 0.005}} if is_rough else {})
 
 
 def rough_radars(seed: int) -> Data:

@@ -5,25 +5,25 @@ from statistics import fmean, geometric_mean
 from tools.markdown import print_table
 from tools.studies.comparer import ALL_CELLS, CELLS, PAPER, Comparer, by_setting, runs_of, spread
 
-FRESH = ["--seed", "5001"]
+FRESH = ["--seed", "6001"]
 BOTH = "resourcetune shortfall"
 
 
 def targets(compare: Comparer) -> None:
-    comparison = compare(PAPER, BOTH, 20, *FRESH, *ALL_CELLS, "--sweep", "floor=0.1,0", "--bound")
+    comparison = compare(PAPER, BOTH, 10, *FRESH, *ALL_CELLS, "--sweep", "floor=auto,0", "--bound")
+    first = compare.first_shortfall([PAPER], f"--seeds={compare.seeds or 10}", *FRESH, *ALL_CELLS)
     cells = [list(standings.values()) for standings in by_setting(comparison)]
     rows, ratios, wins = [], [], []
-    for cell, (paper, default, bare) in zip(CELLS, cells, strict=True):
+    for cell, (paper, default, bare), old in zip(CELLS, cells, first.summary, strict=True):
         paired = zip(runs_of(comparison, default), runs_of(comparison, paper), strict=True)
         won = [ours.theta < theirs.theta for ours, theirs in paired]
         if cell[0] > 1:
             ratios.append(paper.theta_mean / default.theta_mean)
             wins += won
-        means = (f"{s.theta_mean:.3f}" for s in (paper, default, bare))
-        bound = bare.bound_mean
+        means = (f"{s.theta_mean:.3f}" for s in (paper, old, default, bare))
         ratio = f"{ratios[-1]:.2f}" if cell[0] > 1 else "–"
-        rows.append([*cell, *means, f"{bound:.3f}", f"{1.1 * bound + 0.02:.3f}", ratio, sum(won)])
-    headers = ["μ", "λ", "ResourceTune", "shortfall", "floor=0", "bound", "1.1 × bound + 0.02"]
+        rows.append([*cell, *means, f"{bare.bound_mean:.3f}", ratio, sum(won)])
+    headers = ["μ", "λ", "ResourceTune", "shortfall 0.1.0", "shortfall", "floor=0", "bound"]
     print_table(f"Mean Θ on {paper.runs} instances a cell", [*headers, "ratio", "wins"], rows)
     print(f"\nAt μ = 2 and 3: ratio {geometric_mean(ratios):.2f}, {sum(wins)} wins of {len(wins)}")
 
@@ -39,8 +39,8 @@ def targets(compare: Comparer) -> None:
 
 
 def floors(compare: Comparer) -> None:
-    flags = ["--set", "generate.utilization=3", "--sweep", "floor=0,0.1,0.2,0.3,0.5,1"]
-    comparison = compare(PAPER, BOTH, 20, *FRESH, *flags)
+    flags = ["--set", "generate.utilization=3", "--sweep", "floor=0,auto,0.1,0.2,0.5"]
+    comparison = compare(PAPER, BOTH, 10, *FRESH, *flags)
     rows = []
     for standing in comparison.summary:
         runs = runs_of(comparison, standing)
@@ -62,6 +62,6 @@ def other_runs(compare: Comparer) -> None:
         ("crowded_band.yaml", "scenarios/crowded_band.yaml", 10),
         ("paper.yaml", PAPER, 10),
     ):
-        paper, ours = compare(scenario, BOTH, 20, *FRESH, f"--plans={plans}").summary
+        paper, ours = compare(scenario, BOTH, 10, *FRESH, f"--plans={plans}").summary
         rows.append([name, plans, spread(paper), spread(ours), f"{ours.wins} of {ours.runs}"])
     print_table("Other runs", ["scenario", "plans", "ResourceTune", "shortfall", "wins"], rows)
