@@ -9,6 +9,7 @@ from twin.errors import InputError
 from twin.importers import detect
 from twin.importers.assemble import assemble, load_base
 from twin.importers.flags import Flags, goals_from, hints_from
+from twin.importers.rhythms import find_rhythms
 from twin.report.html.import_page import import_content
 from twin.report.html.page import render
 from twin.report.terminal.console import note, warn_of_all
@@ -42,6 +43,8 @@ def import_file(
     _refuse_losses(path, [Path(target) for target in (out, plot) if target is not None], force)
     goals, system = goals_from(flags), load_base(None if base is None else Path(base))
     findings = detect.read(path, hints_from(flags, draws=plot is not None))
+    if not flags.get("keep_spans"):
+        find_rhythms(findings)
     text, account = assemble(path, findings, goals, system)
     scenario = loads(text, str(out or "scenario"))  # So that a message can name its lines.
     for line in account:

@@ -78,6 +78,9 @@ def import_(
         Text, flag("--center", "FREQ", "SigMF: the centre of a baseband capture.")
     ] = None,
     sample_rate: Annotated[Text, flag("--sample-rate", "RATE", "SigMF: samples a second.")] = None,
+    keep_spans: Annotated[
+        bool, shared.switch("--keep-spans", "List every burst, even where they keep a rhythm.")
+    ] = False,
 ) -> None:
     """Turn an emitter list or a recording into a scenario.
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from twin.errors import InputError
-from twin.importers.findings import Findings, FoundEmitter
+from twin.importers.findings import Findings, FoundEmitter, FoundRhythm
 from twin.model.band import SECOND
 from twin.model.units import format_frequency, format_seconds, millions
 from twin.scenario import limits
@@ -142,6 +142,12 @@ def _lifetimes(emitters: list[FoundEmitter]) -> dict[str, Any]:
             else None,
             "on_air": emitter.on_air and [[*map(millions, span)] for span in emitter.on_air],
         }
+        | (_rhythm(emitter.rhythm) if emitter.rhythm else {})
         for emitter in emitters
     ]
     return {"appear": millions(appear), "vanish": vanish and millions(vanish), "emitters": listed}
+
+
+def _rhythm(rhythm: FoundRhythm) -> dict[str, Any]:
+    times = {key: millions(time) for key, time in vars(rhythm).items() if time}
+    return {"appear": times.pop("since", None), "vanish": times.pop("until", None), "on_air": times}

@@ -13,11 +13,23 @@ _PLACES_LISTED = 8
 
 
 @dataclass(frozen=True)
+class FoundRhythm:
+    period: int
+    duration: int
+    phase: int
+    jitter: int
+    since: int | None = None
+    until: int | None = None
+
+
+@dataclass(frozen=True)
 class FoundEmitter:
     band: Band
     on_air: tuple[Span, ...] | None = None
     appear: int = 0
     vanish: int | None = None
+    rhythm: FoundRhythm | None = None
+    """What the spans on air come to, if they clearly keep one."""
 
 
 @dataclass

@@ -48,6 +48,7 @@ class Flags(TypedDict, total=False):
     recording: str | None
     center: _Value
     sample_rate: _Value
+    keep_spans: bool
 
 
 def goals_from(flags: Flags) -> Goals:
