@@ -161,3 +161,26 @@ def test_a_damaged_folder_is_refused(cli, write, name, content, expected):
     ran = cli("report", "o")
     assert ran.code == 2
     assert expected in ran.err
+
+
+def test_a_chosen_emitter_shows_its_flashes_level_and_the_looks_that_met_them(visit, tmp_path):
+    text = """
+plans: 30
+tracks:
+  - id: radar
+    goal: 1
+    emitters:
+      - {band: [900, 910], on_air: {period: 3.2, duration: 0.02, phase: 1.1}}
+      - {band: [2000, 2400], hop: {channels: 2, width: 10, dwell: 1}}
+  - {id: steady, goal: 0.1, emitters: [{band: [5000, 5010]}]}"""
+    twin.run(scenario(text), scheduler="sweep", deadline=60, out=tmp_path)
+    page = visit(write_report(tmp_path))
+    page.click("#task-table td:text('radar')")
+    drawn = traces(page, "looks")
+    assert set(drawn["on air"]["y"][::6]) == {1.49}
+    assert len(drawn["on air"]["y"][::6]) == 19
+    assert 0 < len(drawn["fixed"]["y"]) < len(drawn["all nodes listen"]["y"])
+    page.select_option("#looks-emitter", label="2390 – 2400 MHz")
+    assert "Each column is 2 s" in page.inner_text("#looks-note")
+    page.click("#task-table td:text('steady')")
+    assert page.is_hidden("#looks-panel")

@@ -4,10 +4,12 @@ from collections import defaultdict
 from itertools import islice, pairwise
 from typing import Any
 
+from twin.model.band import SECOND
 from twin.model.system import steps_to_seconds, steps_touched
 from twin.report import causes, run_folder
 from twin.report.html.run_tunings import megahertz, tunings
 from twin.report.stored_run import StoredRun
+from twin.scenario.patterns import Periodic
 from twin.scenario.transmitter import Transmitter
 from twin.world.result import CAUSES
 
@@ -134,6 +136,7 @@ def _emitters(run: StoredRun, timeline: _Timeline, steps: int) -> list[Any]:
                         "life": [life.start, min(life.stop, steps)],
                         "onAir": _distances(on_air),
                         "fixes": _distances(timeline.fixes.get((track.id, index), [])),
+                        "beat": _beat(transmitter, index),
                     }
                     for index, on_air in _on_air(transmitter, steps, most).items()
                 ]
@@ -149,6 +152,17 @@ def _on_air(transmitter: Transmitter, steps: int, most: int) -> dict[int, list[i
         if bool(air) != len(edges[index]) % 2:
             edges[index].append(step)
     return {index: own[: len(own) // 2 * 2] for index, own in edges.items()}
+
+
+def _beat(transmitter: Transmitter, index: int) -> list[float] | None:
+    """Its true period, and the middle of one burst, in seconds."""
+    on_air, hop = transmitter.spec.on_air, transmitter.spec.hop
+    if isinstance(on_air, Periodic) and on_air.longest_pause > transmitter.system.listening_us:
+        return [on_air.period / SECOND, (on_air.phase + on_air.duration / 2) / SECOND]
+    if hop and hop.order == "cyclic":
+        dwell = hop.dwell / SECOND
+        return [hop.channels * dwell, (index - transmitter.first + 0.5) * dwell]
+    return None
 
 
 def _distances(steps: list[int]) -> list[int]:

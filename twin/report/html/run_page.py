@@ -12,13 +12,16 @@ from twin.report.stored_run import REMEDY, StoredRun
 from twin.study.files import damage_reported
 from twin.world.result import Result
 
-_SCRIPTS = ("run.js", "plan.js", "spectrum.js", "life.js", "tasks.js", "charts.js")
+_SCRIPTS = ("run.js", "plan.js", "spectrum.js", "life.js", "looks.js", "tasks.js", "charts.js")
 _TASKS = """<div class="picker">
 <input id="task-search" type="search" placeholder="Name, kind or cause" aria-label="Search">
 <span id="task-count"></span></div>
 <div class="long"><table id="task-table" class="tasks"><thead></thead><tbody></tbody></table></div>
 <div id="life-panel"><h3 id="life-title"></h3><p id="life-note" class="caption"></p>
-<div class="plot" id="life"></div><dl id="life-causes"></dl></div>"""
+<div class="plot" id="life"></div><dl id="life-causes"></dl>
+<div id="looks-panel"><h3>Bursts against looks</h3>
+<div class="picker"><select id="looks-emitter" aria-label="Emitter"></select></div>
+<p id="looks-note" class="caption"></p><div id="looks"></div></div></div>"""
 _PICKER = """<div class="picker">
 <button id="earlier" aria-label="Previous plan">‹</button>
 <label>Plan <input id="plan-number" type="number" min="0" value="0"></label>
