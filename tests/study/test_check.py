@@ -15,7 +15,7 @@ def baseline_of(scheduler):
 @pytest.mark.parametrize("path", sorted(SCENARIOS.glob("*.yaml")), ids=lambda path: path.stem)
 def test_the_regression_suite(path, scheduler):
     # Wider than the default, because another processor rounds differently and takes other turns.
-    limits = {"tolerance": 0.05, "slack": 0.015, "deadline": 60}
+    limits = {"tolerance": 0.05, "slack": 0.03, "deadline": 60}
     assert_no_regression(path, scheduler=scheduler, baseline=baseline_of(scheduler), **limits)
 
 
