@@ -6,7 +6,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from tools.benchmarks import commands, files, learning, planning, release
+from tools.benchmarks import commands, files, learning, planning, release, signals
 from twin.study.compare.execution import cores
 
 BENCHMARKS = {
@@ -18,6 +18,8 @@ BENCHMARKS = {
         planning.real_sizes,
         commands.replay,
         commands.answers,
+        signals.rates,
+        signals.rhythms,
         learning.environment,
         files.sweeps,
         files.pulses,
