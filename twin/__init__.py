@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from twin.api.checking import check
     from twin.api.comparing import compare
     from twin.api.importing import import_file
+    from twin.api.locating import Location, locate
     from twin.api.reports import write_report
     from twin.api.runs import list_schedulers, load_request, replay, run
     from twin.api.scenarios import generate, init, load, schema, validate
@@ -36,6 +37,7 @@ __all__ = [
     "Check",
     "Comparison",
     "InputError",
+    "Location",
     "Plan",
     "PlanBuilder",
     "Reporting",
@@ -57,6 +59,7 @@ __all__ = [
     "list_schedulers",
     "load",
     "load_request",
+    "locate",
     "replay",
     "run",
     "schema",
@@ -69,6 +72,7 @@ _HOMES = {
     "api.checking": ["check"],
     "api.comparing": ["compare"],
     "api.importing": ["import_file"],
+    "api.locating": ["Location", "locate"],
     "api.reports": ["write_report"],
     "api.runs": ["list_schedulers", "load_request", "replay", "run"],
     "api.scenarios": ["generate", "init", "load", "schema", "validate"],

@@ -1,0 +1,1 @@
+"""Pure numerics: the earth, reception, multilateration and tracking. Lengths are metres."""

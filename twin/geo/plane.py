@@ -1,0 +1,43 @@
+"""The flat map on which tracks are kept and drawn."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from twin.geo import earth
+from twin.model.arrays import Floats
+
+
+class Plane:
+    """Stereographic, with x to the east and y to the north of the middle of some places."""
+
+    def __init__(self, places: Floats) -> None:
+        centre = earth.centre_of(places)
+        self._axes, self._radii = earth.axes(centre), earth.radii(centre)
+
+    def points(self, places: Floats) -> Floats:
+        up = earth.axes(places)[..., 2, :] @ self._axes.T
+        points: Floats = 2 * self._radii * up[..., :2] / np.maximum(1 + up[..., 2:], 1e-9)
+        return points
+
+    def places(self, points: Floats, height: ArrayLike) -> Floats:
+        half = points / (2 * self._radii)
+        up = np.concatenate((2 * half, 1 - (half**2).sum(axis=-1, keepdims=True)), axis=-1)
+        return earth.facing(up @ self._axes, height)
+
+    def jacobians(self, places: Floats) -> Floats:
+        """[..., x or y, east or north]: how far a metre at each place moves its point."""
+        here = self.points(places)
+        moves = [self.points(earth.moved(places, metre)) - here for metre in np.eye(3)[:2]]
+        return np.stack(moves, axis=-1)
+
+    def distances(self, points: Floats, others: Floats) -> Floats:
+        """Over the ground, between points that are near each other."""
+        scale = 1 + (((points + others) / (4 * self._radii)) ** 2).sum(axis=-1)
+        distances: Floats = np.linalg.norm(points - others, axis=-1) / scale
+        return distances
+
+    def breadth(self, places: Floats) -> float:
+        """How far they spread across their best line, as a share of how far they do along it."""
+        points = self.points(places)
+        along, across = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
+        return float(across / max(along, 1e-9))

@@ -1,0 +1,108 @@
+"""Positions from arrival times, for many fixes at once. Nothing here knows the truth."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from twin.geo import earth, reception
+from twin.geo.accuracy import SPEED, Geometry, Network, centred, covariances
+from twin.geo.starts import cold_starts
+from twin.model.arrays import Flags, Floats, Integers
+
+LEAST_NODES = 3
+_MOST_STEPS = 40
+_LONGEST_STEP = 200_000.0
+_SETTLED = 1e-4  # A step that would lower χ² by less is not taken.
+_PLAUSIBLE = 9.0  # How much more χ² than the best a rival may have.
+_DISTINCT = 25.0  # The squared standard deviations from which it is another place.
+_MISFIT = 30.0  # The χ² from which a near start is not believed.
+_HIDDEN = 25.0  # What a place beyond the horizon counts in χ².
+
+
+class Receptions(NamedTuple):
+    """For each fix."""
+
+    arrival_ns: Floats
+    """[fix, node], from any origin."""
+    heard: Flags
+    height: Floats
+    """As it is known beforehand, with the next as its standard deviation."""
+    height_error: Floats
+
+    def at(self, fixes: Integers) -> "Receptions":
+        return Receptions(*(own[fixes] for own in self))  # type: ignore[arg-type]
+
+
+class Positions(NamedTuple):
+    places: Floats
+    covariances: Floats
+    """In east, north and up."""
+    ambiguous: Flags
+    """Another place fits about as well, and nothing tells which is meant."""
+
+
+def solve(network: Network, receptions: Receptions, expected: Floats | None = None) -> Positions:
+    """`expected` are places near which the emitters should be, or NaN."""
+    count = len(receptions.heard)
+    expected = np.full((count, 3), np.nan) if expected is None else expected
+    places, misfit = expected.copy(), np.full(count, np.inf)
+    if len(warm := np.flatnonzero(~np.isnan(expected[:, 0]))):
+        places[warm], misfit[warm] = _refined(network, receptions.at(warm), expected[warm])
+    ambiguous = np.zeros(count, bool)
+    if len(cold := np.flatnonzero(misfit > _MISFIT)):
+        places[cold], ambiguous[cold] = _searched(network, receptions.at(cold), expected[cold])
+    spread = covariances(places, network, receptions.heard, receptions.height_error)
+    return Positions(places, spread, ambiguous)
+
+
+def _searched(network: Network, given: Receptions, expected: Floats) -> tuple[Floats, Flags]:
+    delays = centred(given.arrival_ns * SPEED, given.heard)
+    starts = cold_starts(network.sites, delays, given.heard, given.height)
+    each, (count, tries, _) = np.arange(len(starts)), starts.shape
+    repeated = given.at(each.repeat(tries))
+    places, misfit = _refined(network, repeated, starts.reshape(-1, 3))
+    misfit += _HIDDEN * _is_hidden(network, repeated, places)
+    places, misfit = places.reshape(starts.shape), misfit.reshape(count, tries)
+    is_plausible = misfit <= misfit.min(axis=1, keepdims=True) + _PLAUSIBLE
+    has_hint, spots = ~np.isnan(expected[:, 0]), earth.cartesian(places)
+    nearness = np.linalg.norm(spots - earth.cartesian(np.nan_to_num(expected))[:, None], axis=-1)
+    rank = np.where(has_hint[:, None], np.where(is_plausible, nearness, np.inf), misfit)
+    best = rank.argmin(axis=1)
+    found = places[each, best]
+    apart = (spots - spots[each, best, None]) @ earth.axes(found)[:, :2].mT
+    spread = covariances(found, network, given.heard, given.height_error)[:, :2, :2]
+    is_distinct = (apart @ np.linalg.pinv(spread, hermitian=True) * apart).sum(axis=-1) > _DISTINCT
+    return found, (is_plausible & is_distinct).any(axis=1) & ~has_hint
+
+
+def _is_hidden(network: Network, given: Receptions, places: Floats) -> Flags:
+    """From a node that heard it, with a wide margin."""
+    highest = given.height + 3 * given.height_error
+    limit = reception.horizon(highest)[:, None] + reception.horizon(network.sites[:, 2])
+    is_beyond = reception.ranges(network.sites, places) > 1.5 * limit
+    return np.asarray((is_beyond & given.heard).any(axis=1))
+
+
+def _refined(network: Network, given: Receptions, starts: Floats) -> tuple[Floats, Floats]:
+    """Gauss–Newton, with shorter steps wherever one made things worse. Returns places and χ²."""
+    delays = centred(given.arrival_ns * SPEED, given.heard) / network.noise
+    places, trials, steps = starts.copy(), starts.copy(), np.zeros_like(starts)
+    misfit, busy = np.full(len(starts), np.inf), np.arange(len(starts))
+    for _ in range(_MOST_STEPS):
+        geometry = Geometry.at(trials, network, given.heard[busy], given.height_error[busy])
+        late = delays[busy] - geometry.ranges
+        low = (given.height[busy] - trials[:, 2]) * geometry.height_slope
+        own = (late**2).sum(axis=1) + low**2
+        pull = (late[:, None] @ geometry.slopes)[:, 0]
+        pull[:, 2] += low * geometry.height_slope
+        step = np.linalg.solve(geometry.information(), pull[..., None])[..., 0]
+        gain, length = (step * pull).sum(axis=1), np.linalg.norm(step, axis=1, keepdims=True)
+        is_better = own < misfit[busy]
+        step *= _LONGEST_STEP / np.maximum(length, _LONGEST_STEP)
+        steps[busy] = np.where(is_better[:, None], step, steps[busy] / 4)
+        places[busy[is_better]], misfit[busy[is_better]] = trials[is_better], own[is_better]
+        busy = busy[np.where(is_better, gain > _SETTLED, np.abs(steps[busy]).max(axis=1) > 0.01)]
+        if not len(busy):
+            break
+        trials = earth.moved(places[busy], steps[busy])
+    return places, misfit
