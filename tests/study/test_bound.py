@@ -37,17 +37,17 @@ def optimal_plans(world):
         model.add((flag := model.new_bool_var("")) <= sum(options))
         return flag
 
-    def everywhere(s, c):
-        flag = model.new_bool_var("")
-        for n in nodes:
-            model.add_implication(flag, tuned[s, n, c])
+    def enough(s, c, reached):
+        model.add(
+            referee.least * (flag := model.new_bool_var("")) <= sum(tuned[s, n, c] for n in reached)
+        )
         return flag
 
     def fixed(s, track):
         on_air = [e for e in channels(track) if referee.is_on_air(s, track, e)]
         return any_of(
             [
-                everywhere(s, c)
+                enough(s, c, referee.reached(s, track, e))
                 for e in on_air
                 for c in holding(*e["band"], e.get("max_bandwidth", 99))
             ]

@@ -6,6 +6,9 @@ It takes the plain data of `strategies.worlds`, and tries every MHz in every ste
 import math
 from fractions import Fraction
 
+import numpy as np
+
+from tests.support import places
 from twin.model.randomness import Dice
 
 MHZ = 10**6
@@ -45,6 +48,8 @@ class Referee:
     def __init__(self, world, plans):
         self.world = world
         self.length = exact(world["system"]["plan_duration"]) / world["system"]["steps_per_plan"]
+        self.least = world["system"].get("fix_nodes") or world["system"].get("nodes")
+        self._reached = {}
         self.steps = [
             [
                 [None if self.is_down(s, n, r) else cell for r, cell in enumerate(node)]
@@ -104,6 +109,25 @@ class Referee:
             for dwell in dwells
         )
 
+    def reached(self, step, track, emitter):
+        """The nodes within its horizon, and to which it is loud enough."""
+        system = self.world["system"]
+        if not (system.get("sites") and track.get("path")):
+            return set(range(system["nodes"]))
+        if (key := (step, track["id"], *emitter["band"], emitter.get("eirp"))) not in self._reached:
+            time, (times, *coordinates) = float(sum(self.span(step)) / 2), np.array(track["path"]).T
+            spot = np.array([np.interp(time, times, own) for own in coordinates])
+            sites = np.array(
+                [[site["lat"], site["lon"], site["height"]] for site in system["sites"]]
+            )
+            km = places.ranges(sites, spot) / 1000
+            is_reached = km <= 4.12 * (np.sqrt(spot[2]) + np.sqrt(sites[:, 2]))
+            if "eirp" in emitter and system.get("sensitivity"):
+                loss = 32.4478 + 20 * np.log10(km * float(sum(emitter["band"]) / 2))
+                is_reached &= emitter["eirp"] - loss >= system["sensitivity"]
+            self._reached[key] = set(np.flatnonzero(is_reached).tolist())
+        return self._reached[key]
+
     def holding(self, step, low, high):
         """Each working receiver's node, number, configuration and band that hold these MHz."""
         return [
@@ -116,6 +140,8 @@ class Referee:
 
     def hears(self, step, node, receiver, track, emitter):
         """For a receiver that holds the emitter."""
+        if node not in self.reached(step, track, emitter):
+            return False
         is_kept = step and self.steps[step - 1][node][receiver] == self.steps[step][node][receiver]
         deaf = 0 if is_kept else exact(self.world["system"].get("retune", 0))
         number = step * self.world["system"]["nodes"] + node
@@ -132,8 +158,9 @@ class Referee:
             fits = band[1] - band[0] <= emitter.get("max_bandwidth", NEVER) * MHZ
             if fits and (is_ideal or self.hears(step, n, r, track, emitter)):
                 nodes.setdefault(cell, set()).add(n)
-        is_everywhere = any(len(own) == self.world["system"]["nodes"] for own in nodes.values())
-        return is_everywhere and self.is_on_air(step, track, emitter)
+        reached = self.reached(step, track, emitter)
+        is_enough = any(len(own & reached) >= self.least for own in nodes.values())
+        return is_enough and self.is_on_air(step, track, emitter)
 
     def is_fixed(self, step, track):
         return any(self.fixes(step, track, emitter) for emitter in channels(track))
@@ -222,11 +249,16 @@ class Referee:
         listed = self.listed(track, max(0, plan - 1) * system["steps_per_plan"]) or ()
         if not sending:
             return "silent"
-        if not any(self.is_reachable(emitters[i], legal) for i in sending):
+        fixable = [emitters[i] for i in sending if self.is_reachable(emitters[i], legal)]
+        reaches = [self.reached(step, track, emitter) for emitter in fixable]
+        if not any(len(nodes) >= self.least for nodes in reaches):
             return "unreachable"
-        for node in range(system["nodes"]):
-            if all(self.is_down(step, node, r) for r in range(system["receivers_per_node"])):
-                return "outage"
+        receivers = range(system["receivers_per_node"])
+        down = {
+            n for n in range(system["nodes"]) if all(self.is_down(step, n, r) for r in receivers)
+        }
+        if not any(len(nodes - down) >= self.least for nodes in reaches):
+            return "outage"
         if plan in lost:
             return "plan_lost"
         if not any(i in listed for i in sending):

@@ -2,6 +2,7 @@
 
 from hypothesis import strategies as st
 
+from tests.support import places
 from tests.support.referee import channels
 from tests.support.worlds import mhz
 
@@ -69,6 +70,14 @@ def tasks(draw, **own):
 
 
 @st.composite
+def paths(draw):
+    """Near the sites' horizons, and far faster than anything flies."""
+    times = sorted(draw(st.sets(seconds(), min_size=1, max_size=3)))
+    where = st.tuples(st.integers(1, 130), st.integers(0, 359), st.sampled_from([0, 30, 200]))
+    return [[time, *places.place(*draw(where)).round(5).tolist()] for time in times]
+
+
+@st.composite
 def worlds(draw, most_nodes=3, most_plans=4):
     nodes, receivers = draw(st.integers(1, most_nodes)), draw(st.integers(1, 2))
     width = st.integers(1, 5)
@@ -91,6 +100,12 @@ def worlds(draw, most_nodes=3, most_plans=4):
     tracks = draw(
         st.lists(tasks(emitters=st.lists(emitters(), min_size=1, max_size=2)), max_size=3)
     )
+    system["fix_nodes"] = draw(st.none() | st.integers(1, nodes))
+    if draw(st.booleans()):
+        system |= places.system(places.STAR[:nodes], sensitivity=draw(st.sampled_from([None, -90])))
+        for track in tracks:
+            track |= draw(st.just({}) | st.fixed_dictionaries({"path": paths()}))
+            track["emitters"][0] |= draw(st.sampled_from([{}, {"eirp": -10}]))
     surveys = draw(st.lists(tasks(band=bands(TOP)), min_size=0 if tracks else 1, max_size=3))
     faults = [
         {"node": draw(st.integers(1, nodes)), "receiver": receiver, "from": start, "until": end}

@@ -31,6 +31,10 @@ def with_ideal_receivers(world):
     return world
 
 
+def without_sites(world):
+    return world | {"system": world["system"] | {"sites": None}}
+
+
 @given(worlds_with_plans())
 def test_agrees_with_the_naive_referee(case):
     world, plans = case
@@ -96,7 +100,7 @@ def test_retuning_and_missed_detections_change_only_what_is_heard(case):
 
 @given(worlds_with_plans(), st.randoms(use_true_random=True))
 def test_swapping_nodes_or_receivers_changes_nothing(case, random):
-    world, plans = with_ideal_receivers(case[0]) | {"faults": []}, case[1]
+    world, plans = without_sites(with_ideal_receivers(case[0])) | {"faults": []}, case[1]
 
     def shuffled(step):
         return [random.sample(node, len(node)) for node in random.sample(step, len(step))]
@@ -155,7 +159,7 @@ def test_band_edges_and_max_bandwidth_are_exact(low, below, above, spare):
 
 @given(worlds_with_plans(), st.integers(1, 10**8))
 def test_shifting_all_frequencies_changes_nothing(case, shift):
-    world, plans = case
+    world, plans = without_sites(case[0]), case[1]  # Free-space loss does depend on frequency.
     reach = world["system"]["tuning_range"] = world["system"]["tuning_range"] or [1, TOP + 6]
     moved = copy.deepcopy(world)
     moved["system"]["tuning_range"] = [edge + shift for edge in reach]
@@ -176,6 +180,14 @@ def test_theta_lies_between_zero_and_the_demand(case):
     result = score(world, plans)
     assert 0 <= result.theta <= result.demand
     assert drive(world, parked())[0].theta == result.demand
+
+
+@given(worlds_with_plans())
+def test_sites_never_lower_theta_and_fewer_nodes_for_a_fix_never_raise_it(case):
+    world, plans = case
+    lenient = world | {"system": world["system"] | {"fix_nodes": 1}}
+    for easier in (without_sites(world), lenient):
+        assert score(easier, plans).theta <= score(world, plans).theta + 1e-12
 
 
 @given(worlds_with_plans())

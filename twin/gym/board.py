@@ -57,7 +57,7 @@ class Board:
 
         sizes = np.where(layout.widths > 0, layout.widths, 1).astype(float)
         self._shares = sizes / totals(layout.task_of, sizes, self.tasks)[layout.task_of]
-        self.payoff = self._payoff(request.system.nodes)
+        self.payoff = self._payoff(request.system.fix_size)
         """For each task: the most Θ that one receiver can take off in a step that observes it."""
 
     def suits(self, request: Request) -> bool:

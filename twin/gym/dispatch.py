@@ -24,7 +24,7 @@ def dispatch(standing: Standing, factors: Floats, rates: Floats) -> Plan:
         worths = prices * wanted.clip(0, 1)
         while builder.free_fixes(step):
             fix, worth = _best(board.fixing, worths)
-            if worth <= system.nodes * _best(board.listening, worths)[1]:
+            if worth <= system.fix_size * _best(board.listening, worths)[1]:
                 break
             builder.fix(step, board.configuration(board.fixing.columns[fix]))
             _credit(board.fixing, fix, worths, wanted)

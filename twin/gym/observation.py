@@ -44,7 +44,8 @@ class Standing:
         tasks: list[Track | Survey] = [*request.tracks, *request.surveys]
         goals, weights = np.reshape([(task.goal, task.weight) for task in tasks], (-1, 2)).T
         nodes = [sum(node) / len(node) for node in request.working]
-        working = np.where(np.arange(len(tasks)) < len(request.tracks), min(nodes), np.mean(nodes))
+        weakest = sorted(nodes)[-request.system.least_nodes]  # of those that a fix needs
+        working = np.where(np.arange(len(tasks)) < len(request.tracks), weakest, np.mean(nodes))
         columns = (
             np.ones(len(tasks)),
             np.sqrt(goals),

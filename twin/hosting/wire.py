@@ -7,6 +7,7 @@ from twin.model.band import SECOND, Band
 from twin.model.plan import Plan, marks_of
 from twin.model.request import History, Request, SurveyHistory, TrackHistory
 from twin.model.shapes import WidthRange
+from twin.model.sites import Estimate, Site
 from twin.model.system import System
 from twin.model.tasks import Emitter, Survey, Track
 
@@ -94,12 +95,22 @@ def _system(data: dict[str, Any]) -> System:
         tuple(WidthRange(**s) if isinstance(s, dict) else tuple(s) for s in data["shapes"]),
         data["tuning_range"] and Band(*data["tuning_range"]),
         round(data.get("retune", 0) * SECOND),
+        data.get("fix_nodes"),
+        tuple(Site(**site) for site in data.get("sites", ())),
+        data.get("timing_noise_ns", System.timing_noise_ns),
     )
 
 
 def _track(data: dict[str, Any]) -> Track:
     emitters = tuple(Emitter(Band(*e["band"]), e["max_bandwidth"]) for e in data["emitters"])
-    return Track(data["id"], data["goal"], emitters, data["weight"])
+    estimate = Estimate(**_frozen(data["estimate"])) if data.get("estimate") else None
+    return Track(data["id"], data["goal"], emitters, data["weight"], data.get("accuracy"), estimate)
+
+
+def _frozen(data: Any) -> Any:
+    if isinstance(data, dict):
+        return {key: _frozen(value) for key, value in data.items()}
+    return tuple(map(_frozen, data)) if isinstance(data, list) else data
 
 
 def _track_history(data: dict[str, Any]) -> TrackHistory:

@@ -1,10 +1,10 @@
 """Fills a plan one configuration at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from twin.model.band import Configuration
 from twin.model.plan import Plan
-from twin.model.system import System
+from twin.model.system import System, most_fixes
 
 
 class PlanBuilder:
@@ -12,6 +12,7 @@ class PlanBuilder:
 
     def __init__(self, system: System, working: Sequence[Sequence[bool]] | None = None) -> None:
         self.nodes = system.nodes
+        self._least, self._size = system.least_nodes, system.fix_size
         receivers = range(system.receivers_per_node)
         nodes = range(system.nodes)
         steps = range(system.steps_per_plan)
@@ -25,15 +26,36 @@ class PlanBuilder:
         return sum(map(len, self._free[step]))
 
     def free_fixes(self, step: int) -> int:
-        """How many more configurations fit on every node at once (the step's cohesion)."""
-        return min(map(len, self._free[step]))
+        """How many more configurations fit on enough nodes at once (the step's cohesion)."""
+        room = list(map(len, self._free[step]))
+        if self._least == self.nodes:
+            return min(room)
+        return (
+            sorted(room)[-self._least] if self._size == self.nodes else most_fixes(room, self._size)
+        )
+
+    def fix_sizes(self, step: int) -> list[int]:
+        """How many receivers each of those would take."""
+        room = list(map(len, self._free[step]))
+        return [
+            sum(own > earlier for own in room) if self._size == self.nodes else self._size
+            for earlier in range(self.free_fixes(step))
+        ]
 
     def fix(self, step: int, configuration: Configuration) -> bool:
-        """Tunes one receiver on every node, as a track needs. False if there is no room."""
+        """Tunes one receiver on enough nodes for a fix. False if there is no room.
+
+        With sites it takes every node that has one free, and else those with most to spare.
+        """
         if not self.free_fixes(step):
             return False
-        for free, cells in zip(self._free[step], self._cells[step], strict=True):
-            cells[free.pop(0)] = configuration
+        nodes: Iterable[tuple[list[int], list[Configuration | None]]]
+        nodes = zip(self._free[step], self._cells[step], strict=True)
+        if self._size < self.nodes:
+            nodes = sorted(nodes, key=lambda node: -len(node[0]))[: self._size]
+        for free, cells in nodes:
+            if free:
+                cells[free.pop(0)] = configuration
         return True
 
     def listen(self, step: int, configuration: Configuration) -> bool:

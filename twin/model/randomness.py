@@ -5,7 +5,7 @@ from random import Random
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from twin.model.arrays import Integers
+    from twin.model.arrays import Floats, Integers
 
 LONGEST_EXPONENTIAL = 37
 """In means. No draw is longer, since a fraction has 53 bits."""
@@ -48,6 +48,14 @@ class Dice:
         """For each number, a draw from 0 up to `count`."""
         draws: Integers = (self._bits(numbers.view("uint64")) * (count / 2**53)).astype("int64")
         return draws.clip(max=count - 1)
+
+    def normals(self, numbers: "Integers") -> "Floats":
+        """Standard normal, by Box and Muller."""
+        import numpy as np
+
+        size, angle = (self._bits((2 * numbers + own).view("uint64")) / 2**53 for own in (0, 1))
+        normals: Floats = np.sqrt(-2 * np.log1p(-size)) * np.cos(2 * np.pi * angle)
+        return normals
 
     def _bits(self, number: Any) -> Any:
         bits = (number * 0x9E3779B97F4A7C15 + self._key) & _WORD

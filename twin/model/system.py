@@ -1,9 +1,11 @@
 """The hardware: nodes, receivers, and the rhythm of plans and steps."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from twin.model.band import MAX_FREQUENCY, MHZ, SECOND, Band
 from twin.model.shapes import Shape, WidthRange, heard_width
+from twin.model.sites import Site
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,21 @@ class System:
     tuning_range: Band | None = None
     retune_us: int = 0
     """How long a receiver is deaf at the start of a step, if its configuration has changed."""
+    fix_nodes: int | None = None
+    """How many nodes must hear an emitter for a fix. None means all."""
+    sites: tuple[Site, ...] = ()
+    """One for each node, or none."""
+    timing_noise_ns: float = 30.0
+
+    @property
+    def least_nodes(self) -> int:
+        """For a fix."""
+        return self.fix_nodes or self.nodes
+
+    @property
+    def fix_size(self) -> int:
+        """How many nodes a fix is given. With sites that is all, since each adds reach."""
+        return self.nodes if self.sites else self.least_nodes
 
     @property
     def receivers(self) -> int:
@@ -71,3 +88,11 @@ def steps_touched(system: System, start: int, end: int) -> range:
 
 def steps_to_seconds(system: System, steps: float) -> float:
     return steps * system.plan_duration_us / (system.steps_per_plan * SECOND)
+
+
+def most_fixes(receivers: Collection[int], least_nodes: int) -> int:
+    """How many fit in one step, given each node's receivers. A fix takes one from each of its."""
+    count = sum(receivers) // least_nodes
+    while sum(min(own, count) for own in receivers) < count * least_nodes:
+        count -= 1
+    return count

@@ -1,8 +1,9 @@
 """Tasks as a scheduler knows them. When they begin, end and transmit is the world's secret."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from twin.model.band import Band
+from twin.model.sites import Estimate
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,10 @@ class Track:
     goal: float
     emitters: tuple[Emitter, ...]
     weight: float = 1.0
+    accuracy: float | None = None
+    """The horizontal error that the user can live with, in metres."""
+    estimate: Estimate | None = field(default=None, compare=False)
+    """Left out of comparisons, so that a track that has only moved is still the same task."""
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ TIME_UNITS = {
     **dict.fromkeys(["min", "mins", "minute", "minutes"], 60 * SECOND),
     **dict.fromkeys(["h", "hr", "hour", "hours"], 3600 * SECOND),
 }
+LENGTH_UNITS: dict[str, int | Decimal] = {"m": 1, "km": 1000, "ft": Decimal("0.3048"), "nm": 1852}
 MAX_TIME = 10**15
 
 _QUANTITY = re.compile(
@@ -31,6 +32,12 @@ class Hertz(int):
 
 class Micros(int):
     """A scenario's time, which likewise is never read again as seconds."""
+
+    __slots__ = ()
+
+
+class Nanos(float):
+    """A scenario's timing noise, likewise."""
 
     __slots__ = ()
 
@@ -91,6 +98,39 @@ def parse_number(value: object) -> float:
     return _non_negative(_scaled(value, {"": 1, "%": Decimal("0.01")}, "a number", "2.5"))
 
 
+def parse_length(value: object) -> float:
+    """Metres, of either sign. A bare number is metres."""
+    metres = _scaled(value, LENGTH_UNITS | {"": 1}, "a length", "500 (m), 20 km, 3000 ft or 12 NM")
+    if abs(metres) > 10**8:
+        raise ValueError(f"{quote(value)} is out of range. Give at most 100,000 km.")
+    return float(metres)
+
+
+def parse_degrees(value: object) -> float:
+    return float(_scaled(value, {"": 1, "°": 1, "deg": 1}, "an angle", "-33.95, south negative"))
+
+
+def parse_nanoseconds(value: object) -> float:
+    """A bare number is seconds, as any time is."""
+    known = {name: micros * 1000 for name, micros in TIME_UNITS.items()}
+    bare = 1 if isinstance(value, Nanos) else 10**9
+    nanos = _scaled(value, known | {"": bare, "ns": 1}, "a time", "30 ns")
+    if not 0 <= nanos <= 10**6:
+        raise ValueError(f"{quote(value)} is outside 0 to 1 ms. Give its unit, like 30 ns.")
+    return Nanos(nanos)
+
+
+def parse_power(value: object) -> float:
+    """dBm, which a bare number is too."""
+    number, unit = split_unit(str(value).replace("−", "-"))
+    watts = {"mW": 1e-3, "W": 1, "kW": 1e3, "MW": 1e6}
+    if unit in watts and 0 < number < math.inf:
+        number, unit = 10 * math.log10(number * watts[unit]), "dBW"
+    if unit.lower() not in ("", "dbm", "dbw") or not abs(number) <= 300:
+        raise ValueError(f"{quote(value)} is not a power. Write it like -90 dBm, 30 dBW or 25 kW.")
+    return number + 30 * (unit.lower() == "dbw")
+
+
 def parse_count(value: object) -> int:
     number = _scaled(value, {"": 1}, "a whole number", "100")
     if number != number.to_integral_value() or not 0 <= number < 2**64:
@@ -120,3 +160,9 @@ def format_seconds(seconds: float) -> str:
     if 0 < seconds < 0.9995:
         return f"{seconds * 1000:.3g} ms"
     return f"{seconds:.3g} s" if seconds < 100 else f"{seconds:.0f} s"
+
+
+def format_metres(metres: float) -> str:
+    return (
+        f"{metres / 1000:.3g} km" if 999.5 <= metres < 999_500 else f"{metres:,.{metres < 10:d}f} m"
+    )

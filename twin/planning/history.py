@@ -34,7 +34,8 @@ class DiscountedHistory:
             age[subtasks.rows[name]] = past.age
         discount = self._discount
         if request.in_flight is not None:  # A prediction, replaced by the next measurement.
-            historical = discount * historical + subtasks.realized_rates(request.in_flight)
+            realized = subtasks.realized_rates(request.in_flight, request.system.fix_nodes)
+            historical = discount * historical + realized
             age = discount * age + 1
         return (discount * age + 1) * subtasks.goal_rates - discount * historical
 
@@ -43,7 +44,8 @@ class DiscountedHistory:
             self._forget_recut(self._subtasks, subtasks)
         self._subtasks = subtasks
         steps, history = request.system.steps_per_plan, request.history
-        realized = subtasks.realized_rates(history.last_plan) if history.last_plan else None
+        last_plan, fix_nodes = history.last_plan, request.system.fix_nodes
+        realized = subtasks.realized_rates(last_plan, fix_nodes) if last_plan else None
         earlier, self._pasts = self._pasts, {}
         for name, rows in subtasks.rows.items():
             now = history.tracks.get(name) or history.surveys[name]

@@ -1,14 +1,15 @@
 """The paper's rule for where in a plan a configuration goes."""
 
 from twin.model.builder import PlanBuilder
+from twin.model.system import System
 from twin.planning.subtasks import Insertion
 
 
 class Inserter:
     """First fit with no overlap, and with no fragmentation where that is possible."""
 
-    def __init__(self, builder: PlanBuilder, steps: int) -> None:
-        self._builder = builder
+    def __init__(self, builder: PlanBuilder, system: System) -> None:
+        self._builder, self._fix_size, steps = builder, system.fix_size, system.steps_per_plan
         self._observed = [0] * steps
         self._free = [builder.free_receivers(step) for step in range(steps)]
         self._cohesion = [builder.free_fixes(step) for step in range(steps)]
@@ -35,7 +36,7 @@ class Inserter:
             if room and not self._observed[step] & mask:
                 # A fix lowers cohesion wherever it goes. A lone receiver does so unless some
                 # node has more free than the fullest.
-                if fix or room > self._cohesion[step] * self._builder.nodes:
+                if fix or room > self._cohesion[step] * self._fix_size:
                     return step
                 if fallback is None:
                     fallback = step

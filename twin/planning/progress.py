@@ -31,13 +31,15 @@ def progress(request: Request, layout: Layout, on_air: Floats) -> tuple[Floats, 
         observed[rows] = _means(survey.edges, survey.observed, layout, rows)
     if request.in_flight:
         age += len(request.in_flight)
-        plan = _as_it_will_run(request.in_flight, request)
-        observed[layout.track_rows] += _expected_fixes(plan, layout, on_air)
+        plan = running_plan(request)
+        observed[layout.track_rows] += fixes_in(plan, request, layout, on_air).sum(axis=0)
         observed[layout.cell_rows] += _expected_coverage(plan, layout)
     return age, observed
 
 
-def _as_it_will_run(plan: Plan, request: Request) -> Plan:
+def running_plan(request: Request) -> Plan:
+    """The plan in flight, without the receivers that are down."""
+    plan = request.in_flight or ()
     if all(map(all, request.working)):
         return plan
     return tuple(
@@ -68,10 +70,11 @@ def _expected_coverage(plan: Plan, layout: Layout) -> Floats | int:
     return _means(edges[order], counts, layout, layout.cell_rows)
 
 
-def _expected_fixes(plan: Plan, layout: Layout, on_air: Floats) -> Floats:
+def fixes_in(plan: Plan, request: Request, layout: Layout, on_air: Floats) -> Floats:
+    """[step, track]: the chance of a fix."""
     placed: defaultdict[Shape, list[tuple[int, int]]] = defaultdict(list)
     for number, step in enumerate(plan):
-        for configuration, fix in insertions(step):
+        for configuration, fix in insertions(step, request.system.fix_nodes):
             if fix:
                 placed[shape_of(configuration)].append((configuration[0].low, number))
     columns = Columns({shape: np.array(pairs)[:, 0] for shape, pairs in placed.items()})
@@ -80,5 +83,4 @@ def _expected_fixes(plan: Plan, layout: Layout, on_air: Floats) -> Floats:
     chances = np.zeros((len(plan), len(layout.tracks)))
     when, on_air = step_of[column], np.broadcast_to(on_air, (len(plan), len(layout.emitters)))
     np.maximum.at(chances, (when, layout.track_of[emitter]), on_air[when, emitter])
-    fixes: Floats = chances.sum(axis=0)
-    return fixes
+    return chances

@@ -1,6 +1,7 @@
 """Tracks and sub-surveys, numbered, and which of them a configuration observes."""
 
 from bisect import bisect_left, bisect_right
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from itertools import pairwise
@@ -18,16 +19,20 @@ from twin.planning.geometry import NO_LIMIT
 
 
 class Insertion(NamedTuple):
-    """A configuration with its weight: on every node if `fix`, else on one receiver."""
+    """A configuration with its weight: on enough nodes for a `fix`, else on one receiver."""
 
     configuration: Configuration
     fix: bool
 
 
-def insertions(step: Step) -> list[Insertion]:
-    everywhere = set(step[0]).intersection(*step[1:])
+def insertions(step: Step, fix_nodes: int | None = None) -> list[Insertion]:
+    if fix_nodes is None:
+        fixing = set(step[0]).intersection(*step[1:])
+    else:
+        nodes = Counter(cell for node in step for cell in set(node))
+        fixing = {cell for cell, count in nodes.items() if count >= fix_nodes}
     used = dict.fromkeys(cell for node in step for cell in node if cell)
-    return [Insertion(configuration, configuration in everywhere) for configuration in used]
+    return [Insertion(configuration, configuration in fixing) for configuration in used]
 
 
 class SubSurveys:
@@ -115,17 +120,17 @@ class Subtasks:
         packed = np.frombuffer(b"".join(m.to_bytes(length, "little") for m in masks), np.uint8)
         return np.unpackbits(packed.reshape(-1, length), 1, self.size, "little")
 
-    def realized_rates(self, plan: Plan) -> Floats:
+    def realized_rates(self, plan: Plan, fix_nodes: int | None = None) -> Floats:
         """The share of the plan's steps in which each row is observed (RR)."""
         if self._realized is None or self._realized[0] is not plan:  # Each is asked for twice.
-            self._realized = plan, self._realized_rates(plan)
+            self._realized = plan, self._realized_rates(plan, fix_nodes)
         return self._realized[1].copy()
 
-    def _realized_rates(self, plan: Plan) -> Floats:
+    def _realized_rates(self, plan: Plan, fix_nodes: int | None) -> Floats:
         masks = []
         for step in plan:
             mask = 0
-            for insertion in insertions(step):
+            for insertion in insertions(step, fix_nodes):
                 mask |= self.mask(insertion)
             masks.append(mask)
         rates: Floats = self.flags(masks).sum(axis=0) / len(plan)

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from twin.model.units import format_seconds
+from twin.model.units import format_metres, format_seconds
 from twin.report import causes
 from twin.report.text import count, figure, one_line, percent
-from twin.world.result import Delays, Reported, Result, TrackResult
+from twin.world.result import Delays, Position, Reported, Result, TrackResult
 
 STOOD_IN = "gave a stand-in, since its own method could not finish in time."
 
@@ -66,12 +66,27 @@ def facts(result: Result) -> Iterator[tuple[str, str]]:
         yield "On air", f"{_heard(caught.heard_share, caught.fixed_share)} of the steps"
         shares = caught.bursts_caught_share, caught.bursts_fixed_share
         yield "Bursts", f"{_heard(*shares)} of {sum(t.bursts or 0 for t in result.tracks):,}"
+    if result.position:
+        yield from _position(result.position)
     if unfixed := causes.total(track for track in result.tracks if track.theta):
         yield "Why unfixed", f"{causes.shares(unfixed)}, in tracks below their goal"
     if wasted := result.receiver_seconds_on_departed:
         yield "Wasted", f"{wasted:.1f} receiver-seconds on targets that had gone"
     if result.reported:
         yield "Scheduler says", "; ".join(map(_reported, result.reported.items()))
+
+
+def _position(position: Position) -> Iterator[tuple[str, str]]:
+    errors = {"RMS": position.rmse_m, "median": position.median_m, "p95": position.p95_m}
+    known = [f"{name} {format_metres(own)}" for name, own in errors.items() if own is not None]
+    tracked = f"over {percent(position.tracked_share)} of the steps; NEES {position.nees or 0:.2f}"
+    yield "Track error", f"{', '.join(known)}, {tracked}" if known else "no track was started"
+    if position.held_share is not None:
+        yield "Held", f"within their accuracy in {percent(position.held_share)} of the steps"
+    of_fixes = f", RMS {format_metres(position.fix_rmse_m or 0)}" * bool(position.fixes)
+    lost = {"ambiguous": position.ambiguous_fixes, "too vague": position.dropped_fixes}
+    others = "".join(f"; {number:,} {name}" for name, number in lost.items() if number)
+    yield "Positions", f"{count(position.fixes, 'fix', 'fixes')}{of_fixes}{others}"
 
 
 def _is_elusive(track: TrackResult) -> bool:

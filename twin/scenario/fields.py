@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeAlias, TypeVar
 
 from pydantic import (
     BaseModel,
@@ -19,8 +19,12 @@ from pydantic import (
 from twin.errors import quote
 from twin.model import units
 from twin.model.band import Band, Span
+from twin.model.sites import EXPECTATIONS, Kind
+from twin.scenario.origin import Problem
 from twin.scenario.yaml_reader import Unquoted
 
+Point: TypeAlias = tuple[int, float, float, float]
+"""Of a path: a time, a latitude, a longitude and a height."""
 _Number = TypeVar("_Number", int, float)
 _LEAST_BAND_IN_HERTZ = 100_000  # A Band is Hz, but one below this was built by hand, in MHz.
 
@@ -107,6 +111,45 @@ def _band(value: Any) -> Band:
     return Band(*_interval(lambda edge: max(1, units.parse_frequency(edge)), "[low, high]")(value))
 
 
+def distance(value: object) -> float:
+    if (metres := units.parse_length(value)) < 0:
+        raise ValueError(f"{quote(value)} is negative. Give a length of 0 or more.")
+    return metres
+
+
+def latitude(value: object) -> float:
+    if abs(degrees := units.parse_degrees(value)) > 90:
+        raise ValueError(f"{quote(value)} is no latitude. Give -90 to 90, before the longitude.")
+    return degrees
+
+
+def longitude(value: object) -> float:
+    if not -180 <= (degrees := units.parse_degrees(value)) <= 360:
+        raise ValueError(f"{quote(value)} is no longitude. Give -180 to 180, with west negative.")
+    return degrees
+
+
+def _path(value: Any) -> tuple[Point, ...]:
+    form = "[time, latitude, longitude, height]"
+    if not isinstance(value, list | tuple) or not value:
+        raise ValueError(f"found {quote(value)}. Give a list of one or more {form}.")
+    points: list[Point] = []
+    for index, given in enumerate(value):
+        if not isinstance(given, list | tuple) or len(given) != 4:
+            raise Problem(f"found {quote(given)}. Give {form}.", index)
+        try:
+            time, lat, lon, height = given
+            points.append((_time(time), latitude(lat), longitude(lon), units.parse_length(height)))
+        except ValueError as error:
+            raise Problem(str(error), index) from None
+        if index and points[-1][0] <= points[-2][0]:
+            message = (
+                f"its time {quote(time)} is not after the one before. Put the points in order."
+            )
+            raise Problem(message, index)
+    return tuple(points)
+
+
 def _name(value: object) -> str:
     if isinstance(value, list | dict) or not str(value).strip():
         raise ValueError(f"found {quote(value)}. Give a name, in quotes if it has brackets.")
@@ -191,3 +234,28 @@ OptionValue = Annotated[Any, PlainValidator(option_value), WithJsonSchema({})]
 OnMiss = Annotated[Literal["repeat", "idle"], _LOWER, _any_case("repeat", "idle")]
 Discovery = Annotated[Literal["told", "survey"], _LOWER, _any_case("told", "survey")]
 HopOrder = Annotated[Literal["cyclic", "random"], _LOWER, _any_case("cyclic", "random")]
+TargetKind = Annotated[Kind, _LOWER, _any_case(*EXPECTATIONS)]
+Latitude = Annotated[float, PlainValidator(latitude), _SCALAR]
+Longitude = Annotated[float, PlainValidator(longitude), _SCALAR]
+Height = Annotated[float, PlainValidator(units.parse_length), _SCALAR]
+Distance = Annotated[float, PlainValidator(distance), _SCALAR]
+PositiveDistance = Annotated[float, PlainValidator(positive(distance)), _SCALAR]
+Distances = Annotated[
+    tuple[float, float], PlainValidator(_range(distance)), _AS_LIST, _SCALAR_OR_PAIR
+]
+Numbers = Annotated[
+    tuple[float, float], PlainValidator(_range(units.parse_number)), _AS_LIST, _SCALAR_OR_PAIR
+]
+Power = Annotated[float, PlainValidator(units.parse_power), _SCALAR]
+Noise = Annotated[
+    float,
+    PlainValidator(units.parse_nanoseconds),
+    PlainSerializer(lambda nanos: f"{nanos:.12g} ns"),
+    _SCALAR,
+]
+PathField = Annotated[
+    tuple[Point, ...],
+    PlainValidator(_path),
+    PlainSerializer(lambda path: [[units.millions(time), *place] for time, *place in path]),
+    WithJsonSchema({"type": "array", "items": _TWO | {"minItems": 4, "maxItems": 4}}),
+]

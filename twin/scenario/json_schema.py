@@ -27,6 +27,9 @@ def json_schema() -> dict[str, Any]:
     schema = Scenario.model_json_schema(schema_generator=_AsWritten)
     properties = schema["properties"]
     properties["scheduler"] = {"anyOf": [properties["scheduler"], fields.NAME_SCHEMA]}
+    for name in ("GenerateSpec", "ArrivalsSpec"):
+        own = schema["$defs"][name]["properties"]
+        own["traffic"] = {"anyOf": [own["traffic"], own["traffic"]["items"]]}
     for section in (schema, *schema["$defs"].values()):
         _widen(section)
     properties["name"] = fields.NAME_SCHEMA

@@ -8,6 +8,7 @@ EMITTERS = 100_000  # with each channel of a hop as one
 CHANNELS = 10_000  # of one hop
 ARRIVALS = 100_000  # expected over the run
 RANDOM_SPANS = 5_000_000  # random bursts and outages expected over the run
+PATH_POINTS = 300_000  # of random traffic: a run folder must be able to hold them
 SUB_SURVEYS = 200_000
 STEPS = 10_000_000  # in a run
 PLAN_CELLS = 100_000  # nodes × receivers per node × steps per plan

@@ -1,11 +1,12 @@
 """The whole truth of one run: a scenario with its chances drawn. No scheduler sees it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from twin.errors import InputError
 from twin.model.band import Span
 from twin.model.randomness import Stream
 from twin.model.system import steps_touched
+from twin.scenario import limits
 from twin.scenario.arrivals import arrivals
 from twin.scenario.generator import generate_tasks
 from twin.scenario.origin import Problem
@@ -27,7 +28,8 @@ def spell_out(scenario: Scenario) -> Scenario:
         raise InputError(f"{place_of(scenario, 'generate', *problem.path)}: {problem}") from None
     if not (taken or tracks or surveys or scenario.arrivals):
         raise InputError(f"{place_of(scenario, 'generate')}: makes no tasks. Ask for at least one.")
-    written = {"tracks": (*scenario.tracks, *tracks), "surveys": (*scenario.surveys, *surveys)}
+    moving = _with_traffic(scenario, tracks, "generate")
+    written = {"tracks": (*scenario.tracks, *moving), "surveys": (*scenario.surveys, *surveys)}
     return scenario.model_copy(update={**written, "generate": None})
 
 
@@ -43,8 +45,13 @@ class Script:
         tracks = scenario.tracks
         if scenario.arrivals and scenario.arrivals.rate:
             taken = {task.id for task in (*tracks, *self.surveys)}
-            tracks += tuple(arrivals(scenario.arrivals, scenario.seed, self.horizon, taken))
+            drawn = arrivals(scenario.arrivals, scenario.seed, self.horizon, taken)
+            tracks += tuple(_with_traffic(scenario, drawn, "arrivals"))
         self.tracks = tuple(map(_with_channels, tracks))
+
+    def is_placed(self, track: TrackSpec) -> bool:
+        """Whether it has a position. Without sites, none has."""
+        return bool(self.system.sites and track.path)
 
     def lifetime(self, *nested: Transient) -> Span:
         """When a task, or an emitter within its track, exists. It may be empty or reversed."""
@@ -78,6 +85,24 @@ class Script:
         for node, receivers, spans in self.outages():
             for span in spans:
                 yield node, receivers, steps_touched(self.system, *span)
+
+
+def _with_traffic(scenario: Scenario, tracks: Iterable[TrackSpec], key: str) -> Iterator[TrackSpec]:
+    """`key` is the section that drew the tracks."""
+    kinds, sites = getattr(scenario, key).traffic, scenario.system.build().sites
+    if not (kinds and sites):
+        yield from tracks
+        return
+    from twin.scenario.traffic import Traffic  # It needs NumPy.
+
+    traffic = Traffic(sites, scenario.seed, scenario.horizon)
+    for track in tracks:
+        yield traffic.placed(track, kinds)
+        if traffic.points > limits.PATH_POINTS:
+            raise InputError(
+                f"{place_of(scenario, key, 'traffic')}: makes paths of more than the limit of "
+                f"{limits.PATH_POINTS:,} points. Ask for fewer plans or tracks."
+            )
 
 
 def _with_channels(track: TrackSpec) -> TrackSpec:

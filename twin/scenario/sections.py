@@ -6,13 +6,15 @@ from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from twin.model.band import MHZ, SECOND, Band
 from twin.model.shapes import Shape, WidthRange
+from twin.model.sites import Site
 from twin.model.system import System
-from twin.model.units import Hertz, Micros, format_frequency, format_seconds
+from twin.model.units import Hertz, Micros, Nanos, format_frequency, format_seconds
 from twin.scenario import fields, limits
 from twin.scenario.fields import Section
 from twin.scenario.hops import Hop, HopRanges
 from twin.scenario.origin import Problem
 from twin.scenario.patterns import FOREVER, ArrivingOnAir, OnAir, TimeOrRandom
+from twin.scenario.places import SiteSpec, Tracking, Traffic
 
 
 class WidthsSpec(Section):
@@ -55,6 +57,10 @@ class SystemSpec(Section):
     shapes: tuple[ShapeSpec, ...] = (WidthsSpec(min=10, max=100), (Hertz(100 * MHZ),) * 3)
     tuning_range: fields.BandField | None = None
     retune: fields.Time = Micros(0)
+    fix_nodes: fields.PositiveCount | None = None
+    sites: tuple[SiteSpec, ...] = ()
+    timing_noise: fields.Noise = Nanos(System.timing_noise_ns)
+    sensitivity: fields.Power | None = None
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
@@ -76,13 +82,36 @@ class SystemSpec(Section):
             )
         return self
 
+    @model_validator(mode="after")
+    def _enough_nodes(self) -> Self:
+        if self.sites and len(self.sites) != self.nodes:
+            raise Problem(
+                f"lists {len(self.sites)}, but the system has {self.nodes} nodes. Give one site "
+                f"for each node, or set nodes: {len(self.sites)}.",
+                "sites",
+            )
+        if (self.fix_nodes or 0) > self.nodes:
+            raise Problem(f"is more than the {self.nodes} nodes. Give fewer.", "fix_nodes")
+        return self
+
     def build(self) -> System:
         shapes = tuple(
             WidthRange(shape.min, shape.max, shape.step) if isinstance(shape, WidthsSpec) else shape
             for shape in self.shapes
         )
-        size = (self.nodes, self.receivers_per_node, self.steps_per_plan)
-        return System(*size, self.plan_duration, shapes, self.tuning_range, self.retune)
+        sites = tuple(
+            Site(site.name or f"node {number}", site.lat, site.lon, site.height)
+            for number, site in enumerate(self.sites, 1)
+        )
+        return System(
+            *(self.nodes, self.receivers_per_node, self.steps_per_plan, self.plan_duration),
+            shapes=shapes,
+            tuning_range=self.tuning_range,
+            retune_us=self.retune,
+            fix_nodes=self.fix_nodes,
+            sites=sites,
+            timing_noise_ns=float(self.timing_noise),
+        )
 
 
 class SchedulerSpec(Section):
@@ -133,6 +162,7 @@ class EmitterSpec(Transient):
     on_air: OnAir | None = None
     detection: fields.Share = 1.0
     hop: Hop | None = None
+    eirp: fields.Power | None = None
 
     @model_validator(mode="after")
     def _holds_its_channels(self) -> Self:
@@ -156,9 +186,10 @@ class TaskSpec(Transient):
     weight: fields.Number = 1.0
 
 
-class TrackSpec(TaskSpec):
-    """A target to be fixed by all nodes together, in a share `goal` of the steps."""
+class TrackSpec(Tracking, TaskSpec):
+    """A target to be fixed by the nodes together, in a share `goal` of the steps."""
 
+    path: fields.PathField | None = None
     emitters: tuple[EmitterSpec, ...]
 
     @model_validator(mode="after")
@@ -190,6 +221,7 @@ class GenerateSpec(Section):
     surveys: fields.Count = 10
     band: fields.BandField = Band(10_000 * MHZ, 16_000 * MHZ)
     adjust: dict[str, Adjustment] = Field(default_factory=dict)
+    traffic: Traffic = ()
 
 
 class ArrivalsSpec(Section):
@@ -206,6 +238,7 @@ class ArrivalsSpec(Section):
     on_air: ArrivingOnAir | None = None
     detection: fields.Shares = (1.0, 1.0)
     hop: HopRanges | None = None
+    traffic: Traffic = ()
 
     @model_validator(mode="after")
     def _room(self) -> Self:

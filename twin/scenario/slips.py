@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from twin.model.band import Band
-from twin.model.units import Hertz, Micros, split_unit
+from twin.model.units import LENGTH_UNITS, Hertz, Micros, split_unit
 from twin.scenario.origin import KeyPath
 
 _LEAST_SUSPECT = {Micros: 10**4, Hertz: 10**6}
@@ -19,8 +19,9 @@ def half_units(data: Any, path: KeyPath = ()) -> Iterator[tuple[KeyPath, str]]:
                 yield from half_units(value, (*path, key))
     elif len(data) == 2 and isinstance(data[1], str):
         (low, own), (high, unit) = map(split_unit, data)
-        if unit.lower() not in ("", "mhz", "s") and not own and 0 < low < high:
+        if unit.lower() not in ("", "mhz", "s", "m") and not own and 0 < low < high:
             bare = " MHz" if unit.lower().endswith("hz") else "" if unit == "%" else " s"
+            bare = " m" if unit.lower() in LENGTH_UNITS else bare
             yield (
                 path,
                 (

@@ -46,6 +46,22 @@ def find_warnings(script: Script) -> Iterator[str]:
             f"{place_of(scenario, 'discovery')}: tracks must be heard before they are known, but "
             "no survey asks anyone to listen. Add a survey."
         )
+    yield from _unplaced(script)
+    if script.system.sites:
+        from twin.scenario.map_warnings import map_warnings  # It needs NumPy.
+
+        yield from map_warnings(script)
+
+
+def _unplaced(script: Script) -> Iterator[str]:
+    scenario, has_sites = script.scenario, bool(script.system.sites)
+    has_traffic = scenario.arrivals and scenario.arrivals.traffic
+    if not has_sites and (has_traffic or any(track.path for track in scenario.tracks)):
+        yield f"{place_of(scenario, 'system')}: has no sites, so paths have no effect. Add sites."
+    for index, track in enumerate(scenario.tracks):
+        if track.accuracy and not track.path:
+            place = place_of(scenario, "tracks", index, "accuracy")
+            yield f"{place}: has no effect on a track without a path. Add one."
 
 
 def _observable(script: Script, track: TrackSpec) -> list[int]:

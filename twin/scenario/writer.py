@@ -11,10 +11,11 @@ from twin.scenario.sections import as_data
 from twin.scenario.yaml_reader import Unquoted
 
 _KEY_ORDER = ("id", "goal", "weight", "band", "max_bandwidth", "appear", "vanish")
+_OPTIONAL_HARDWARE = {"retune", "sites", "timing_noise"}
 _NOTES = {
     "system": "The hardware.",
     "surveys": "Every frequency of a survey is to be heard in the share of steps given by goal.",
-    "tracks": "A track is to be fixed, by all nodes at once, in the share of steps given by goal.",
+    "tracks": "A track is to be fixed, by the nodes together, in the share of steps given by goal.",
 }
 
 
@@ -41,8 +42,8 @@ def dumps(
     """YAML that reads back as the same scenario. `notes` are comments on top-level keys."""
     written = as_data(scenario)
     full = scenario.model_dump(mode="json", exclude_none=True, include={"system", "scheduler"})
-    if not scenario.system.retune:
-        del full["system"]["retune"]
+    unused = _OPTIONAL_HARDWARE - written.get("system", {}).keys()
+    full["system"] = {key: value for key, value in full["system"].items() if key not in unused}
     scheduler = {"name": scenario.scheduler.name} | written.get("scheduler", {})
     data: dict[str, Any] = {"version": VERSION, "name": scenario.name, "seed": scenario.seed}
     data |= {"plans": scenario.plans, "system": full["system"], "scheduler": scheduler}
@@ -65,12 +66,15 @@ def dumps(
 
 
 def _task(task: dict[str, Any]) -> list[str]:
-    emitters = task.pop("emitters", None)
+    emitters, path = task.pop("emitters", None), task.pop("path", None)
     if emitters is None:
         return [f"  - {_yaml(_in_order(task), flow=True)}"]
     first, *rest = (_yaml({key: value}, flow=True)[1:-1] for key, value in _in_order(task).items())
     lines = [f"  - {first}", *(f"    {line}" for line in rest), "    emitters:"]
-    return lines + [f"      - {_yaml(_in_order(emitter), flow=True)}" for emitter in emitters]
+    lines += [f"      - {_yaml(_in_order(emitter), flow=True)}" for emitter in emitters]
+    if path:
+        lines += ["    path:  # time, latitude, longitude, height", *(f"      - {p}" for p in path)]
+    return lines
 
 
 def _in_order(section: dict[str, Any]) -> dict[str, Any]:

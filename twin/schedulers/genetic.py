@@ -75,6 +75,7 @@ class _Fitness:
     def __init__(self, request: Request, grid: Grid, owed: Floats) -> None:
         subtasks = grid.subtasks
         self.working = np.array([request.working] * request.system.steps_per_plan)
+        self._least_nodes = request.system.least_nodes
         self._idle = len(grid.configurations)
         self._heard, self._fixed = (
             subtasks.flags([*(subtasks.mask(Insertion(c, fix)) for c in grid.configurations), 0])
@@ -93,10 +94,11 @@ class _Fitness:
 
     def __call__(self, genes: Genes) -> Floats:
         tuned = self.tuned(genes)
-        lead = tuned[:, :, 0]
-        everywhere = (lead[:, :, :, None, None] == tuned[:, :, None]).any(axis=4).all(axis=3)
+        # Any set of nodes that suffices for a fix includes one of the first few.
+        lead = tuned[:, :, : tuned.shape[2] - self._least_nodes + 1].reshape(*tuned.shape[:2], -1)
+        nodes = (lead[:, :, :, None, None] == tuned[:, :, None]).any(axis=4).sum(axis=3)
         observed = self._heard[tuned].max(axis=(2, 3))
-        observed |= self._fixed[np.where(everywhere, lead, self._idle)].max(axis=2)
+        observed |= self._fixed[np.where(nodes >= self._least_nodes, lead, self._idle)].max(axis=2)
         theta: Floats = (np.maximum(self._owed - observed.mean(axis=1), 0) * self._costs).sum(1)
         return theta
 

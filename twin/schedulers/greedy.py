@@ -25,7 +25,7 @@ class Greedy:
         subtasks, steps = self._grid.subtasks, request.system.steps_per_plan
         balances = self._history.current_rates(request, subtasks)
         builder = PlanBuilder(request.system, request.working)
-        inserter = Inserter(builder, steps)
+        inserter = Inserter(builder, request.system)
         fits = np.ones(len(self._candidates), bool)
         while fits.any() and not inserter.is_full:
             owed = np.maximum(balances, 0)[self._rows]

@@ -30,7 +30,7 @@ class Ledger:
         self._changed: set[Target] = set()
         self._missed: set[Target] = set()
         self._plan_is_lost = False
-        self._common_cause = ""
+        self._common: tuple[frozenset[int], bool] = frozenset(), False  # nodes down, plan lost
         self.changes: dict[str, list[tuple[int, str]]] = {}
         """In this plan, for each track: the steps from which another cause holds."""
 
@@ -43,19 +43,22 @@ class Ledger:
             del self._on_air[source.target]
         self._changed.add(source.target)
 
+    def moved(self, target: Target) -> None:
+        """It reaches other nodes than before."""
+        self._changed.add(target)
+
     def begin_plan(self, briefed: Iterable[Source], is_lost: bool) -> None:
         before, self._briefed = self._briefed, set(briefed)
         self._changed.update(source.target for source in before ^ self._briefed)
         self._plan_is_lost, self.changes = is_lost, {}
 
-    def begin_step(self, step: int, nodes_suffice: bool, missed: set[Target]) -> None:
+    def begin_step(self, step: int, down: frozenset[int], missed: set[Target]) -> None:
         """Called before the step's fixes are credited. The nodes were tuned to the `missed`."""
         if missed != self._missed:
             self._changed |= missed ^ self._missed
             self._missed = missed
-        common = "outage" if not nodes_suffice else "plan_lost" if self._plan_is_lost else ""
-        if common != self._common_cause:
-            self._common_cause = common
+        if (common := (down, self._plan_is_lost)) != self._common:
+            self._common = common
             self._changed.update(self._on_air)
         while self._changed:
             target = self._changed.pop()
@@ -80,10 +83,14 @@ class Ledger:
         sending = self._on_air.get(target)
         if not sending:
             return "silent"
-        if not any(self._reachable[source] for source in sending):
+        (down, is_lost), spare = self._common, self._system.nodes - self._system.least_nodes
+        deaf = [s.beyond for s in sending if self._reachable[s] and len(s.beyond) <= spare]
+        if not deaf:
             return "unreachable"
-        if self._common_cause:
-            return self._common_cause
+        if down and all(len(nodes | down) > spare for nodes in deaf):
+            return "outage"
+        if is_lost:
+            return "plan_lost"
         if not sending & self._briefed:
             return "unknown"
         return "not_detected" if target in self._missed else "not_chosen"

@@ -39,11 +39,10 @@ class Nodes:
             for node, own in zip(self.receivers, tunings, strict=True)
         )
 
-    def suffice(self, number: int) -> bool:
-        """Whether every node had a receiver that worked throughout that step."""
-        return number >= self._all_back_at or all(
-            any(number >= receiver.back_at for receiver in node) for node in self.receivers
-        )
+    def down(self, number: int) -> frozenset[int]:
+        """The nodes that had no receiver which worked throughout that step."""
+        nodes = enumerate(self.receivers) if number < self._all_back_at else ()
+        return frozenset(n for n, node in nodes if all(number < r.back_at for r in node))
 
     def break_down(
         self, clock: Clock, receivers: Sequence[Receiver], spans: Iterator[Span], log: Log

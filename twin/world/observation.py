@@ -1,5 +1,6 @@
 """The rules of observation, for receivers that hear all that they are tuned to."""
 
+from collections import Counter
 from collections.abc import Iterable
 from itertools import chain
 
@@ -16,12 +17,15 @@ def heard_bands(listening: Step) -> list[Band]:
     return sorted(set(chain.from_iterable(filter(None, chain.from_iterable(listening)))))
 
 
-def on_every_node(listening: Step) -> list[Configuration]:
-    """Multilateration needs the identical configuration on a receiver of every node."""
-    shared: Iterable[Configuration | None] = dict.fromkeys(listening[0])
+def on_enough_nodes(listening: Step, least: int) -> dict[Configuration, int]:
+    """Multilateration needs the identical configuration on several nodes. With how many have it."""
+    if least < len(listening):
+        nodes = Counter(cell for node in listening for cell in dict.fromkeys(node) if cell)
+        return {configuration: count for configuration, count in nodes.items() if count >= least}
+    shared: Iterable[Configuration | None] = listening[0]
     for node in listening[1:]:
         shared = [configuration for configuration in shared if configuration in node]
-    return [configuration for configuration in shared if configuration]
+    return {configuration: least for configuration in shared if configuration}
 
 
 def sources_covered(spectrum: Spectrum, bands: Iterable[Band]) -> dict[Source, None]:
@@ -30,7 +34,7 @@ def sources_covered(spectrum: Spectrum, bands: Iterable[Band]) -> dict[Source, N
 
 
 def sources_fixed(spectrum: Spectrum, configuration: Configuration) -> list[Source]:
-    """The sources that this configuration locates when every node has it."""
+    """The sources that this configuration locates when enough nodes have it."""
     return [
         source
         for band in configuration
@@ -40,7 +44,7 @@ def sources_fixed(spectrum: Spectrum, configuration: Configuration) -> list[Sour
 
 
 def can_be_fixed(system: System, emitter: Emitter) -> bool:
-    """Whether some legal configuration would locate it, if every node had that."""
+    """Whether some legal configuration would locate it, if enough nodes heard it on that."""
     (low, high), limit, reach = emitter.band, emitter.max_bandwidth, system.reach
     return any(
         max(high - band.high, reach.low) <= min(low - band.low, reach.high - sum(shape))

@@ -21,8 +21,10 @@ class Picture:
     world tells of every appearance and departure.
     """
 
-    def __init__(self, drop_after: int | None, log: Log, counts_looks: bool) -> None:
-        self._counts_looks = counts_looks
+    def __init__(
+        self, drop_after: int | None, log: Log, counts_looks: bool, has_sites: bool
+    ) -> None:
+        self._counts_looks, self._has_sites = counts_looks, has_sites
         self.is_told = drop_after is None
         self.targets: dict[Target, list[Source]] = {}
         self.surveys: dict[Watch, SurveySpec] = {}
@@ -78,9 +80,12 @@ class Picture:
 
     def tasks(self) -> tuple[tuple[Track, ...], tuple[Survey, ...]]:
         for target, sources in self.targets.items():
-            if target not in self._tracks:
+            if target not in self._tracks or self._tracks[target].estimate is not target.estimate:
                 spec, emitters = target.spec, tuple(source.emitter for source in sources)
-                self._tracks[target] = Track(spec.id, spec.goal, emitters, spec.weight)
+                accuracy = spec.accuracy if self._has_sites and spec.path else None
+                self._tracks[target] = Track(
+                    spec.id, spec.goal, emitters, spec.weight, accuracy, target.estimate
+                )
         tracks = tuple(map(self._tracks.__getitem__, self.targets))
         return tracks, tuple(Survey(s.id, s.goal, s.band, s.weight) for s in self.surveys.values())
 

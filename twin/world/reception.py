@@ -1,35 +1,55 @@
 """What real receivers miss of all that they are tuned to."""
 
+from collections.abc import Collection, Mapping
+from operator import attrgetter
+from typing import NamedTuple
+
 from twin.model.band import Configuration
 from twin.model.plan import Step, idle_plan
 from twin.model.system import System
 from twin.scenario.transmitter import Air
 from twin.world.observation import sources_covered
-from twin.world.targets import Source, Spectrum
+from twin.world.targets import Source, Spectrum, Target
+
+
+class Received(NamedTuple):
+    heard: Collection[Source]
+    fixed: Mapping[Source, Collection[int]]
+    """With the nodes that heard each."""
+    missed: set[Target]
+    """Not fixed, although enough nodes within reach were tuned to them."""
 
 
 class Reception:
-    """A receiver is deaf while it retunes, and a node detects an emitter only by chance."""
+    """A node may be out of an emitter's reach, still retuning, or just unlucky."""
 
     def __init__(self, system: System) -> None:
-        self._nodes = system.nodes
+        self._nodes, self._least = system.nodes, system.least_nodes
         self._before: Step = idle_plan(system)[0]
 
-    def hearers(
-        self, step: int, listening: Step, on_air: Spectrum
-    ) -> dict[tuple[Source, Configuration], list[int]]:
-        """The nodes that hear each source on each configuration. It must see every step."""
-        found = {}
+    def receive(
+        self,
+        step: int,
+        listening: Step,
+        on_air: Spectrum,
+        aims: Mapping[Configuration, list[Source]],
+    ) -> Received:
+        """`aims` are what ideal receivers would fix. It must see every step."""
+        heard, tried = set[Source](), set[Target]()
+        fixed: dict[Source, Collection[int]] = {}
         for configuration, nodes in self._tuned(listening).items():
+            aimed = set(aims.get(configuration, ()))
             for source in sources_covered(on_air, configuration):
-                if hearing := [
-                    node
-                    for node, is_settled in nodes.items()
-                    if (is_settled or source.air is Air.ON) and self._detects(source, node, step)
-                ]:
-                    found[source, configuration] = hearing
+                reached = [node for node in nodes if node not in source.beyond]
+                hearing = [node for node in reached if self._hears(source, node, nodes[node], step)]
+                heard.update([source] if hearing else ())
+                if source in aimed and len(reached) >= self._least:
+                    tried.add(source.target)
+                    if len(hearing) >= max(self._least, len(fixed.get(source, ())) + 1):
+                        fixed[source] = hearing
         self._before = listening
-        return found
+        in_order = dict.fromkeys(sorted(heard, key=attrgetter("key")))
+        return Received(in_order, fixed, tried - {source.target for source in fixed})
 
     def _tuned(self, listening: Step) -> dict[Configuration, dict[int, bool]]:
         """The nodes on each configuration, and whether one of their receivers had it before."""
@@ -41,6 +61,7 @@ class Reception:
                     nodes[node] = now == before or nodes.get(node, False)
         return tuned
 
-    def _detects(self, source: Source, node: int, step: int) -> bool:
+    def _hears(self, source: Source, node: int, is_settled: bool, step: int) -> bool:
         luck = source.luck
-        return luck is None or luck.fraction(step * self._nodes + node) < source.detection
+        is_lucky = luck is None or luck.fraction(step * self._nodes + node) < source.detection
+        return is_lucky and (is_settled or source.air is Air.ON)

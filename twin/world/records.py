@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
+from twin.model.arrays import Floats, Integers
 from twin.model.outcome import Failure
 from twin.model.plan import Plan
 
@@ -29,6 +30,25 @@ class Standing:
         return self.theta_tracks + self.theta_surveys
 
 
+class Marks(NamedTuple):
+    """Targets on the map, in order of time. `rows` count the tracks that have a path."""
+
+    rows: Integers
+    steps: Integers
+    places: Floats
+    points: Floats
+    """On the plane, like the covariances and velocities."""
+    covariances: Floats | None = None
+    errors: Floats | None = None
+    velocities: Floats | None = None
+
+
+class Plot(NamedTuple):
+    truth: Marks
+    fixes: Marks
+    tracks: Marks
+
+
 @dataclass(frozen=True)
 class ExecutedPlan:
     number: int
@@ -43,6 +63,8 @@ class ExecutedPlan:
     """For each track: the steps within the plan from which a lack of fixes has another cause."""
     standing: Callable[[], Standing] | None
     """Offered about 200 times in a run. It costs a pass over the tasks, and must be taken now."""
+    plot: Plot | None
+    """None in a world without sites."""
 
 
 Log: TypeAlias = Callable[[str, str, str], None]

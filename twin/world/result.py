@@ -39,6 +39,10 @@ class TrackResult(TaskResult):
     """Runs of steps in which one of its emitters, or one channel of a hop, was on air."""
     bursts_caught: int | None = None
     bursts_fixed: int | None = None
+    position_rmse_m: float | None = None
+    """This and those below are None for a track without a position."""
+    fix_rmse_m: float | None = None
+    held_share: float | None = None
 
 
 @dataclass(frozen=True)
@@ -47,7 +51,8 @@ class SurveyResult(TaskResult):
 
 
 _FIGURES = (own.name for kind in (TrackResult, SurveyResult) for own in fields(kind))
-_LATER = ("on_air_steps", "heard_steps", "bursts", "bursts_caught", "bursts_fixed")
+_LATER: tuple[str, ...] = ("on_air_steps", "heard_steps", "bursts", "bursts_caught", "bursts_fixed")
+_LATER += ("position_rmse_m", "fix_rmse_m", "held_share")
 TASK_COLUMNS = [  # Those of release 0.1.0 keep their places.
     *(n for n in dict.fromkeys(["id", "kind", *_FIGURES]) if n not in ("unfixed_steps", *_LATER)),
     *(f"unfixed_{cause}" for cause in CAUSES),
@@ -84,6 +89,27 @@ class Interception:
     fixed_share: float
     bursts_caught_share: float
     bursts_fixed_share: float
+
+
+@dataclass(frozen=True)
+class Position:
+    """Horizontal errors, over every step of every track from its first position on."""
+
+    rmse_m: float | None
+    median_m: float | None
+    p95_m: float | None
+    nees: float | None
+    held_share: float | None
+    """Of the active steps of tracks with an accuracy: those with an estimate within it."""
+    outside_share: float | None
+    """The others."""
+    tracked_share: float
+    """Of the active steps of tracks with a path: those with an estimate."""
+    fix_rmse_m: float | None
+    fixes: int
+    """Those that gave a position, unlike the next two."""
+    ambiguous_fixes: int
+    dropped_fixes: int
 
 
 @dataclass(frozen=True)
@@ -150,6 +176,8 @@ class Result:
     """None if no track was ever on air."""
     reported: dict[str, Reported] = field(default_factory=dict, hash=False)
     """The scheduler's own word, which the world has not checked."""
+    position: Position | None = None
+    """None without sites."""
 
     @property
     def tasks(self) -> list[dict[str, Any]]:

@@ -41,6 +41,8 @@ class Scene:
         for transmitter in self._script.transmitters(spec):
             sources += (Source(target, index, transmitter) for index in transmitter.indices)
             clock.env.process(self._transmit(transmitter, sources))
+        if self._script.is_placed(spec):
+            clock.env.process(self._travel(target, sources))
         yield clock.at_time(appear)
         self._log("appear", spec.id, "track")
         if picture.is_told:
@@ -85,6 +87,14 @@ class Scene:
                 self.on_air.remove(source)
                 self.ledger.switch(source, on=False)
             source.air = air
+
+    def _travel(self, target: Target, sources: list[Source]) -> Process:
+        from twin.scenario.whereabouts import Whereabouts  # Only a world with sites loads geodesy.
+
+        for step, index, beyond in Whereabouts(self._script, target.spec).changes(target.steps):
+            yield self._clock.at_step(step)
+            sources[index].beyond = beyond
+            self.ledger.moved(target)
 
     def _survey(self, watch: Watch, spec: SurveySpec) -> Process:
         appear, vanish = self._script.lifetime(spec)

@@ -22,7 +22,8 @@ def summarize(
     script, scene, tally = world.script, world.scene, world.planner.tally
     scenario, system, elapsed = script.scenario, script.system, world.referee.elapsed
     standing = world.standing()
-    tracks = tuple(_track(world, target) for target in scene.targets)
+    position, placed = _positions(world)
+    tracks = tuple(_track(world, target, placed.get(target, {})) for target in scene.targets)
     watched = list(zip(script.surveys, scene.watches, strict=True))
     surveys = tuple(_survey(spec, watch, elapsed) for spec, watch in watched)
     asking = [t for t in (*tracks, *surveys) if t.active_steps and t.goal and t.weight]
@@ -66,6 +67,7 @@ def summarize(
         deadline_enforced=deadline_enforced,
         interception=_interception(lived),
         reported=tally.reported(),
+        position=position,
     )
 
 
@@ -84,7 +86,7 @@ def _task(
     }
 
 
-def _track(world: World, target: Target) -> result.TrackResult:
+def _track(world: World, target: Target, placed: dict[str, Any]) -> result.TrackResult:
     script, elapsed = world.script, world.referee.elapsed
     spec, active = target.spec, theta.active_steps(target.steps, elapsed)
     shortfall = theta.track_shortfall(spec.goal, active, target.observed)
@@ -105,7 +107,23 @@ def _track(world: World, target: Target) -> result.TrackResult:
         bursts=target.bursts if active else 0,
         bursts_caught=target.bursts_caught,
         bursts_fixed=target.bursts_fixed,
+        **placed,
     )
+
+
+def _positions(world: World) -> tuple[result.Position | None, dict[Target, dict[str, Any]]]:
+    """Of all tracks, and the figures of each that has a path."""
+    if (plotter := world.plotter) is None:
+        return None, {}
+    scores, active = plotter.scores, plotter.active_steps(world.referee.elapsed)
+    return scores.position(active), {
+        target: {
+            "position_rmse_m": scores.tracks.rms(row),
+            "fix_rmse_m": scores.fixes.rms(row),
+            "held_share": scores.held_share(row, active),
+        }
+        for target, row in plotter.rows.items()
+    }
 
 
 def _until_end_of(script: Script, target: Target, step: int) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from twin.model.band import Band
 from twin.model.request import Look
+from twin.model.sites import Estimate
 from twin.model.tasks import Emitter
 from twin.scenario.sections import TrackSpec
 from twin.scenario.transmitter import Air, Transmitter
@@ -26,6 +27,7 @@ class Target:
         self.first_fix: int | None = None
         self.last_fix = steps.start - 1
         self._longest_gap = 0
+        self.estimate: Estimate | None = None
 
     def fix(self, step: int) -> None:
         self.observed += 1
@@ -50,9 +52,12 @@ class Source:
         self.emitter = Emitter(spec.band, spec.max_bandwidth)
         self.key = (*spec.band, target.spec.id, index)
         self.air = Air.SILENT  # in the present step
+        self.beyond: frozenset[int] = frozenset()
+        """The nodes that it does not reach in the present step."""
         self.detection = spec.detection
         channel = index - transmitter.first
         self.luck = transmitter.dice("detection", channel) if spec.detection < 1 else None
+        self.name = (*transmitter.name, channel)
         self._is_caught = self._is_fixed = False  # in the present burst
         self.listened = self.heard = 0  # steps since it became known
         self.looks: list[Look] = []  # since the last request

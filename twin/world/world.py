@@ -1,6 +1,7 @@
 """Puts the processes together, and advances them one plan at a time."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from twin.model.outcome import Failure, Outcome
 from twin.model.plan import marks_of
@@ -15,6 +16,9 @@ from twin.world.planner import Planner
 from twin.world.records import Event, ExecutedPlan, Standing
 from twin.world.referee import Referee
 from twin.world.scene import Scene
+
+if TYPE_CHECKING:
+    from twin.world.positions import Plotter
 
 _STANDINGS = 200
 
@@ -38,13 +42,18 @@ class World:
         self._clock = clock = Clock(system, realtime)
         patience = len(steps_touched(system, 0, scenario.drop_after))
         drop_after = patience if scenario.discovery == "survey" else None
-        picture = Picture(drop_after, self._log, counts_looks=writes_requests)
+        picture = Picture(drop_after, self._log, writes_requests, bool(system.sites))
         self._nodes = nodes = Nodes(system)
         for node, numbers, spans in script.outages():
             receivers = [nodes.receivers[node][number] for number in numbers]
             clock.env.process(nodes.break_down(clock, receivers, spans, self._log))
         self.scene = Scene(script, clock, picture, self._log)
         self.referee = Referee(script, self.scene, picture, self._log)
+        self.plotter: Plotter | None = None
+        if system.sites:
+            from twin.world import positions  # Only a world with sites loads geodesy.
+
+            self.plotter = positions.Plotter(script, self.scene.targets)
         self.planner = Planner(script, self._nodes, picture, self.referee)
         self.planner.writes_requests = writes_requests
         self.plans = 0
@@ -94,7 +103,9 @@ class World:
         self.planner.start(number, outcome)
         for step, tunings in enumerate(self.planner.running, referee.elapsed):
             yield self._clock.at_step(step + 1, Phase.OBSERVE)
-            referee.score(self._nodes.listening(step, tunings), self._nodes.suffice(step))
+            referee.score(self._nodes.listening(step, tunings), self._nodes.down(step))
+        steps = range(referee.elapsed - len(referee.executed), referee.elapsed)
+        plot = self.plotter.plot(steps, referee.hearings) if self.plotter else None
         if self._on_record is None:
             return
         due = number % -(-plans // _STANDINGS) == 0 or number + 1 == plans
@@ -108,6 +119,7 @@ class World:
                 fixes=referee.fixes,
                 causes=dict(sorted(self.scene.ledger.changes.items())),
                 standing=self.standing if due else None,
+                plot=plot,
             )
         )
 

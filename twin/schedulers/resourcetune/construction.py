@@ -16,7 +16,7 @@ def construct(request: Request, subtasks: Subtasks, rates: Mapping[Insertion, fl
     """Inserts configurations, least inserted first, until each has its rate (IR) or no room."""
     steps = request.system.steps_per_plan
     builder = PlanBuilder(request.system, request.working)
-    inserter = Inserter(builder, steps)
+    inserter = Inserter(builder, request.system)
     # The paper's order (RR, −weight, −IR), with the position as a repeatable tie-break.
     queue = [
         (0, -insertion.fix, -round(rate, 9), position, insertion)

@@ -86,7 +86,7 @@ class Program:
         listed = list(placed)
         yield from self._weigh(listed, subtasks)
         kept = unique(chain.from_iterable(map(self._weighted.__getitem__, listed)))
-        yield from self._lp.update(system.nodes, subtasks, kept)
+        yield from self._lp.update(system.fix_size, subtasks, kept)
         self._merged, self._row_of = subtasks, row_of
 
     def _weigh(self, configurations: list[Configuration], subtasks: Subtasks) -> Work:

@@ -55,7 +55,7 @@ class ResourceTune:
         started = time.perf_counter()
         subtasks = self._number(request)
         current_rates = self._history.current_rates(request, subtasks)
-        if not all(map(any, request.working)):  # With a node down, no track can be fixed.
+        if sum(map(any, request.working)) < request.system.least_nodes:  # No track can be fixed.
             current_rates[subtasks.first_track :] = 0
 
         seconds = request.deadline if self._stands_in else INFINITY

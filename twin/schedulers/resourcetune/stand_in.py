@@ -91,7 +91,7 @@ class StandInPlanner:
         sub_surveys, emitters = self._sub_surveys, self._emitters
         while builder.free_fixes(step) and (fix := self._best(worths, emitters, sub_surveys)):
             lone = self._best(worths, sub_surveys)
-            if lone and lone.worth * builder.nodes > fix.worth:
+            if lone and lone.worth * self._system.fix_size > fix.worth:
                 break
             builder.fix(step, fix.configuration)
             for parents in (emitters, sub_surveys):

@@ -1,7 +1,6 @@
 """Asks the LP for prices, with a floor that fits and weights that do not drown each other."""
 
 import time
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -10,7 +9,7 @@ import numpy as np
 from twin.model.arrays import Floats
 from twin.planning import glop
 from twin.planning.layout import Layout
-from twin.schedulers.shortfall.program import Optimum, Program
+from twin.schedulers.shortfall.program import Optimum, Program, Supply
 from twin.schedulers.shortfall.weights import SAFE_PRICE, capped_costs, caps, likely_cap
 
 _MOST_CHEAP_FLOOR = 0.1
@@ -35,7 +34,7 @@ def allocate(
     on_air: Floats,
     attainable: Floats,
     floor: float | None,
-    working: Sequence[int],
+    supply: Supply,
     seconds: float,
 ) -> Allocation:
     """The floor is a share of the `attainable` rates. With None, it is as much as is cheap.
@@ -44,8 +43,10 @@ def allocate(
     """
     if seconds > 0 and len(layout.fixed_emitter) <= _MOST_FIXES and layout.goals.any():
         last_start = time.perf_counter() + seconds * 2 / 3
-        program = Program(layout, on_air, working, seconds)
-        attainable = attainable * layout.rows(of_tracks=all(working), of_cells=any(working))
+        program = Program(layout, on_air, supply, seconds)
+        attainable = attainable * layout.rows(
+            of_tracks=supply.fixes > 0, of_cells=supply.receivers > 0
+        )
         with suppress(glop.SolveFailed):
             for cap in caps(layout):
                 costs = capped_costs(layout, cap)

@@ -44,12 +44,12 @@ class Dispatcher:
         self._layout, self._earshot, self._aims = layout, Earshot(layout), Aims(layout)
 
     def fill(self, builder: PlanBuilder, step: int, offer: Offer) -> Gain:
-        layout, earshot, nodes = self._layout, self._earshot, builder.nodes
+        layout, earshot, sizes = self._layout, self._earshot, builder.fix_sizes(step)
         audible = earshot.audible(offer.prices[layout.cell_rows], offer.finding, offer.hearing)
         unfixed = _Unfixed(self._aims, offer.prices[layout.track_rows], offer.chance, offer.appeal)
-        odd_ones = builder.free_receivers(step) - nodes * builder.free_fixes(step)
+        odd_ones = builder.free_receivers(step) - sum(sizes)
         listening, fixing = self._listen(audible, odd_ones).columns, []
-        for _ in range(builder.free_fixes(step)):  # A receiver on each node: together, or apart?
+        for nodes in sizes:  # A receiver on each node: together, or apart?
             heard = earshot.worths(audible)
             together = heard + unfixed.worths(len(heard))
             best = int(together.argmax())
@@ -61,10 +61,12 @@ class Dispatcher:
             fixing.append(best)
             earshot.take(audible, best)
             unfixed.take(best)
-        for columns, place in ((fixing, builder.fix), (listening, builder.listen)):
-            for column in columns:
-                place(step, layout.columns.configuration(column))
-        chosen = fixing + listening
+        chosen = [
+            column
+            for columns, place in ((fixing, builder.fix), (listening, builder.listen))
+            for column in columns
+            if place(step, layout.columns.configuration(column))
+        ]
         observed = np.concatenate((1 - unfixed.chance, earshot.bands.covered(chosen)))
         return Gain(observed, None if offer.finding is None else earshot.interiors.covered(chosen))
 

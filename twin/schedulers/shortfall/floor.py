@@ -29,7 +29,7 @@ class Floor:
         )
         looks = layout.widths[layout.cell_rows] / heard_width(system.widest_shapes()[0])
         # A sliver of spectrum is priced as a hundredth of a receiver, or it could never win one.
-        receivers = layout.rows(of_tracks=system.nodes, of_cells=np.maximum(looks, 0.01))
+        receivers = layout.rows(of_tracks=system.fix_size, of_cells=np.maximum(looks, 0.01))
         going = max(prices.of_receiver, 0.01 * prices.costs.max(initial=0))
         self._going_rates = going * receivers * (layout.goals > 0)
         self._lead, self._first_look = layout.rows(_LEAD, _LEAD), layout.rows(np.inf, np.inf)

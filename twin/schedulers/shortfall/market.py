@@ -3,6 +3,7 @@
 import time
 
 import numpy as np
+from numpy.random import Generator
 
 from twin.model.arrays import Floats, totals
 from twin.model.request import Request
@@ -12,7 +13,9 @@ from twin.schedulers.shortfall.allocation import allocate
 from twin.schedulers.shortfall.dispatch import Dispatcher, Gain, Offer
 from twin.schedulers.shortfall.floor import Floor
 from twin.schedulers.shortfall.forecast import Forecast
+from twin.schedulers.shortfall.holding import Holding
 from twin.schedulers.shortfall.pricing import SPARE, Prices, Standing
+from twin.schedulers.shortfall.program import Supply
 from twin.schedulers.shortfall.search import Search
 
 _DRIFT = 0.15  # The LP is solved again once an emitter's hit rate has moved this far.
@@ -27,9 +30,10 @@ class Market:
     def __init__(self, promised_floor: float | None) -> None:
         self._promised_floor = promised_floor
         self._layout: Layout | None = None
-        self._priced_for: tuple[list[int], Floats] | None = None
+        self._priced_for: tuple[Supply, Floats] | None = None
         self._unseen = np.zeros(0)
         self._search = Search()
+        self._holding: Holding | None = None
         self._plans, self._floor_so_far = 0, 0.0
 
     def lay_out(self, request: Request) -> Layout:
@@ -46,8 +50,11 @@ class Market:
         self._layout_seconds = time.perf_counter() - started
         return layout
 
-    def open(self, request: Request, forecast: Forecast, until: float) -> None:
+    def open(self, request: Request, forecast: Forecast, random: Generator, until: float) -> None:
         layout, self._forecast = self.lay_out(request), forecast
+        if request.system.sites:
+            self._holding = self._holding or Holding()
+            self._holding.open(request, layout, forecast, random)
         self._price(request, layout, until)
         # A cheap floor that rises does not make the past owe more.
         self._plans = self._plans + 1 if self._promised_floor is None else 1
@@ -59,7 +66,7 @@ class Market:
             age[layout.track_rows] += self._search.waits()
         self._standing = Standing(age + 1, observed, self._unseen + 1)
         self._air_time = _air_time(layout, forecast)
-        self._track_of = layout.track_of
+        self._tracks, self._track_of = layout.track_rows, layout.track_of
         self._curiosity = _curiosity(layout, forecast, self._standing)[layout.track_of]
 
     def offer(self, step: int) -> Offer:
@@ -69,6 +76,10 @@ class Market:
         # noticed at a fraction of the cost of trying to fix it.
         watching = SPARE * self._prices.costs[self._track_of] * (appeal == 0)
         learning = self._curiosity * prices[self._track_of] * forecast.lesson[step]
+        if self._holding:
+            tracks = self._tracks
+            is_there = self._air_time[tracks] > 0
+            prices[tracks] += self._holding.worths() * self._prices.costs[tracks] * is_there
         return Offer(
             prices=prices
             + self._floor.surcharge(self._floor_so_far, self._standing, self._air_time),
@@ -84,21 +95,23 @@ class Market:
         self._standing = Standing(age + 1, observed + gain.observed, self._unseen + 1)
         if gain.searched is not None:
             self._search.record(gain.searched)
+        if self._holding:
+            self._holding.record(gain.observed[self._tracks])
 
     def _price(self, request: Request, layout: Layout, until: float) -> None:
-        working, hit_rate = [sum(node) for node in request.working], self._forecast.hit_rate
+        supply, hit_rate = Supply.of(request), self._forecast.hit_rate
         before = self._priced_for
-        if before and before[0] == working and np.abs(before[1] - hit_rate).max(initial=0) < _DRIFT:
+        if before and before[0] == supply and np.abs(before[1] - hit_rate).max(initial=0) < _DRIFT:
             return
         # Building the LP cannot be interrupted. It takes about twice as long as the layout did.
         seconds = until - time.perf_counter() - 2 * self._layout_seconds
         coarse, promised = self._coarse, self._promised_floor
         attainable = np.minimum(coarse.goals, _air_time(coarse, self._forecast))
-        lp = allocate(coarse, hit_rate, attainable, promised, working, seconds)
+        lp = allocate(coarse, hit_rate, attainable, promised, supply, seconds)
         self._prices = Prices(layout, coarse, lp)
         self._floor = Floor(request.system, layout, self._prices, promised is not None)
         self.floor = lp.floor
-        self._priced_for = working, hit_rate
+        self._priced_for = supply, hit_rate
 
 
 def _air_time(layout: Layout, forecast: Forecast) -> Floats:

@@ -3,27 +3,42 @@
     minimise    Σ cost · shortfall
     subject to  Σ credit · rate + shortfall ≥ goal,   shortfall ≤ goal − floor    for each row
                 Σ receivers · rate ≤ working receivers
-                Σ rate on every node ≤ working receivers of the weakest node
+                Σ rate of fixes ≤ the fixes that fit in a step
 
 Its duals put a price on every row, and on a receiver.
 """
 
 import time
-from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import sparse
 
 from twin.model.arrays import Flags, Floats
+from twin.model.builder import PlanBuilder
+from twin.model.request import Request
 from twin.planning import glop
 from twin.planning.layout import Layout
 
 Matrix: TypeAlias = Any
 
 
+class Supply(NamedTuple):
+    """What the working receivers offer in a step."""
+
+    receivers: int
+    fixes: int
+    fix_size: int
+
+    @staticmethod
+    def of(request: Request) -> "Supply":
+        builder = PlanBuilder(request.system, request.working)
+        sizes = builder.fix_sizes(0)
+        return Supply(builder.free_receivers(0), len(sizes), max(sizes, default=builder.nodes))
+
+
 class Uses(NamedTuple):
-    """The configurations whose rates are chosen: on every node, and then on one receiver."""
+    """The configurations whose rates are chosen: as fixes, and then on one receiver."""
 
     credit: Matrix
     """[row, use]: how much of the row one step of the use observes."""
@@ -49,15 +64,13 @@ class Optimum(NamedTuple):
 class Program:
     """`on_air` is each emitter's chance to be heard in a look. All solves end within `seconds`."""
 
-    def __init__(
-        self, layout: Layout, on_air: Floats, working: Sequence[int], seconds: float
-    ) -> None:
+    def __init__(self, layout: Layout, on_air: Floats, supply: Supply, seconds: float) -> None:
         self._goals, self._until = layout.goals, time.perf_counter() + seconds
         self._longest_solve = seconds / 3
         self._uses = uses = _uses(layout, on_air)
-        receivers = np.where(uses.is_fix, len(working), 1)
+        receivers = np.where(uses.is_fix, supply.fix_size, 1)
         self._occupied = sparse.csr_matrix(np.array([receivers, uses.is_fix], float))
-        self._available = np.array([sum(working), min(working)], float)
+        self._available = np.array([supply.receivers, supply.fixes], float)
 
     def least_theta(self, costs: Floats, floors: Floats) -> Optimum:
         """Raises SolveFailed if the floors do not fit."""

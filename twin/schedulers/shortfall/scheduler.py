@@ -53,7 +53,7 @@ class Shortfall:
         )
         if not market.lay_out(request).goals.any():
             return idle_plan(system)
-        market.open(request, forecast, started + _LP_SHARE * request.deadline)
+        market.open(request, forecast, random, started + _LP_SHARE * request.deadline)
         builder = PlanBuilder(system, request.working)
         for step in range(system.steps_per_plan):
             market.record(market.dispatcher.fill(builder, step, market.offer(step)))

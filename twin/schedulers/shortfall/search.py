@@ -57,7 +57,7 @@ class Search:
             find.gain, self._finds[track.id] = gain, find
         self._arriving = np.zeros(0)
         if len(weights := layout.weights[layout.cell_rows]):
-            margin = max(0, np.median(weights) - request.system.nodes * prices.of_receiver)
+            margin = max(0, np.median(weights) - request.system.fix_size * prices.of_receiver)
             self._arriving = self._gains(_FIRST_GUESS * margin) / (min(now, _MEMORY) + _STAY)
 
     def waits(self) -> list[float]:

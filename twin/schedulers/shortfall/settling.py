@@ -16,8 +16,8 @@ def settled(plan: Plan, request: Request) -> Plan:
 
 
 def _settled(step: Step, before: Step, request: Request) -> Step:
-    fixes = [configuration for configuration, fix in insertions(step) if fix]
-    lone = [configuration for configuration, fix in insertions(step) if not fix]
+    used = insertions(step, request.system.fix_nodes)
+    fixes, lone = ([own.configuration for own in used if own.fix == kind] for kind in (True, False))
     free = [(n, r) for n, node in enumerate(request.working) for r, up in enumerate(node) if up]
     cells: list[list[Configuration | None]] = [[None] * len(node) for node in step]
 
@@ -34,8 +34,8 @@ def _settled(step: Step, before: Step, request: Request) -> Step:
             cells[n][r] = configuration
             free.remove((n, r))
 
-    for node in range(len(step)):
-        place(fixes, node)
+    for node, tuned in enumerate(step):
+        place([own for own in fixes if own in tuned], node)
     place(lone)
     return tuple(map(tuple, cells))
 

@@ -15,7 +15,7 @@ _ROUNDS = 3
 def levelled_prices(relaxation: Relaxation, costs: Floats) -> Iterator[Prices]:
     """For ever lower levels: each row as dear as may be while no receiver earns more than that."""
     credit, row = relaxation.credit, relaxation.chances.row
-    taken = np.where(relaxation.uses.is_fix, relaxation.nodes, 1)
+    taken = np.where(relaxation.uses.is_fix, relaxation.fix_nodes, 1)
     full = prices = costs[row]
     level = (credit.T @ full / taken).max()
     for _ in range(_LEVELS):

@@ -38,6 +38,6 @@ def proven(relaxation: Relaxation, supply: Supply, prices: Prices) -> float:
     best = np.zeros((2, relaxation.epochs.count))
     np.maximum.at(best, (uses.is_fix.astype(int), uses.epoch), earned)
     listening, fixing = best
-    premium = np.maximum(fixing - relaxation.nodes * listening, 0)
+    premium = np.maximum(fixing - relaxation.fix_nodes * listening, 0)
     income = (supply.receivers @ listening + supply.fixes @ premium) / relaxation.steps
     return float(row_costs(relaxation, supply, prices).sum() - income * (1 + _ROUNDING))

@@ -5,7 +5,7 @@ subject to  shortfall + Σ over its chances of observed ≥ attainable    for ea
             observed ≤ Σ credit · use                                  for each chance
             observed ≤ the usable steps                                for each chance
             Σ receivers · use ≤ the working receivers                  for each epoch
-            Σ use on every node ≤ those of the weakest node            for each epoch
+            Σ use as a fix ≤ the fixes that fit                        for each epoch
 """
 
 from dataclasses import dataclass
@@ -36,7 +36,7 @@ def program(relaxation: Relaxation, supply: Supply, costs: Floats, unit: float) 
     """
     rows, chances, uses = relaxation.rows, relaxation.chances, relaxation.uses
     epochs, observed = relaxation.epochs.count, len(chances.row)
-    taken = np.where(uses.is_fix, relaxation.nodes, 1)
+    taken = np.where(uses.is_fix, relaxation.fix_nodes, 1)
     blocks: Matrix = [
         [sparse.eye(rows.count), _sums(chances.row, np.ones(observed), rows.count), None],
         [None, -sparse.eye(observed), relaxation.credit],

@@ -1,14 +1,14 @@
 """How many receivers work, over the run."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, islice
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from twin.model.arrays import Floats, Integers
-from twin.model.system import steps_touched
+from twin.model.system import most_fixes, steps_touched
 from twin.scenario.script import Script
 
 _MOST_OUTAGES = 100_000
@@ -22,15 +22,15 @@ class Working:
     times: Integers
     receivers: Integers
     fixes: Integers
-    """The receivers of the weakest node."""
+    """How many fit in a step."""
     nodes: Integers
+    fixes_with_one_more: Integers
     is_whole: bool
     """False if there were too many outages, and the later ones are left out."""
 
-    def with_one_more(self, nodes: int) -> "Working":
-        """The new receivers fail only with their nodes."""
-        fixes = self.fixes + (self.nodes == nodes)
-        return Working(self.times, self.receivers + self.nodes, fixes, self.nodes, self.is_whole)
+    def with_one_more(self) -> "Working":
+        """On each node. The new receivers fail only with their nodes."""
+        return replace(self, receivers=self.receivers + self.nodes, fixes=self.fixes_with_one_more)
 
     def total(self, rate: ArrayLike, start: Integers, stop: Integers) -> Floats:
         """The sum over each span's steps of something that has a `rate` in each stretch."""
@@ -42,15 +42,15 @@ class Working:
 
 def working_receivers(script: Script) -> Working:
     changes, is_whole = _changes(script)
-    state = _Nodes(script.system.nodes, script.system.receivers_per_node)
+    state = _Nodes(script.system.nodes, script.system.receivers_per_node, script.system.least_nodes)
     stretches = {0: state.counts()}
     for step, together in groupby(sorted(changes), lambda change: change[0]):
         for _, node, part, change in together:
             state.apply(node, part, change)
         if step < script.steps:
             stretches[step] = state.counts()
-    receivers, fixes, nodes = np.array([*stretches.values()], np.int64).T
-    return Working(np.array([*stretches, script.steps]), receivers, fixes, nodes, is_whole)
+    receivers, fixes, nodes, more = np.array([*stretches.values()], np.int64).T
+    return Working(np.array([*stretches, script.steps]), receivers, fixes, nodes, more, is_whole)
 
 
 def _changes(script: Script) -> tuple[list[tuple[int, int, int, int]], bool]:
@@ -66,7 +66,8 @@ def _changes(script: Script) -> tuple[list[tuple[int, int, int, int]], bool]:
 
 
 class _Nodes:
-    def __init__(self, nodes: int, each: int) -> None:
+    def __init__(self, nodes: int, each: int, least: int) -> None:
+        self._nodes, self._least = nodes, least
         self._outages: Counter[tuple[int, int]] = Counter()
         self._sound = [each] * nodes
         self._nodes_with = Counter({each: nodes})
@@ -87,8 +88,15 @@ class _Nodes:
         if not self._nodes_with[before]:
             del self._nodes_with[before]
 
-    def counts(self) -> tuple[int, int, int]:
-        return self._receivers, min(self._nodes_with), self._up
+    def counts(self) -> tuple[int, int, int, int]:
+        """In the order of `Working`'s arrays."""
+        if self._least == self._nodes:
+            fixes = min(self._nodes_with)
+            return self._receivers, fixes, self._up, fixes + (self._up == self._nodes)
+        now = [self._working(node) for node in range(self._nodes)]
+        more = [own + (not self._outages[node, _WHOLE_NODE]) for node, own in enumerate(now)]
+        fixes, fixes_with_more = (most_fixes(own, self._least) for own in (now, more))
+        return self._receivers, fixes, self._up, fixes_with_more
 
     def _working(self, node: int) -> int:
         return 0 if self._outages[node, _WHOLE_NODE] else self._sound[node]

@@ -37,7 +37,7 @@ class Chances:
 class Uses:
     epoch: Integers
     is_fix: NDArray[np.bool_]
-    """On every node, rather than on one receiver."""
+    """On enough nodes for a fix, rather than on one receiver."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Supply:
     receivers: Floats
     """For each epoch: of all working receivers."""
     fixes: Floats
-    """For each epoch: of those of the weakest node."""
+    """For each epoch: of the fixes that fit."""
     usable: Floats
     """For each chance: those in which the row is there, and so are the receivers that it takes."""
     attainable: Floats
@@ -56,7 +56,7 @@ class Supply:
 
 class Relaxation:
     def __init__(self, script: Script) -> None:
-        self.nodes, self.steps = script.system.nodes, script.steps
+        self.fix_nodes, self.steps = script.system.least_nodes, script.steps
         self.rows = rows = Rows(script)
         self.loosened: list[str] = []
         """What was given up to keep it small, besides merging epochs."""
@@ -81,7 +81,7 @@ class Relaxation:
             is_fixable[own[credit.fixed.getnnz(axis=1) > 0]] = True
         tracked = transmitting.where(is_fixable[transmitting.owner]).united(self._track_of)
         self.supply = self._supply(working, tracked, surveyed)
-        self.larger_supply = self._supply(working.with_one_more(self.nodes), tracked, surveyed)
+        self.larger_supply = self._supply(working.with_one_more(), tracked, surveyed)
 
     def _affordable_epochs(self) -> int:
         rows, lives = self.rows, self.rows.lives

@@ -1,0 +1,98 @@
+import jsonschema
+import numpy as np
+import pytest
+import yaml
+
+import twin
+from tests.support.places import horizontal, place, system
+from tests.support.worlds import SCENARIOS, scenario
+from twin.scenario.script import Script
+from twin.scenario.warnings import find_warnings
+
+AIR = SCENARIOS / "air_picture.yaml"
+PATH = "tracks.approach.path"
+
+
+@pytest.mark.parametrize(
+    ("setting", "said"),
+    [
+        ("system.nodes=5", "lists 4, but the system has 5 nodes"),
+        ("system.fix_nodes=5", "is more than the 4 nodes"),
+        ("system.sites.1.lat=95", "is no latitude"),
+        ("system.sites.1.lon=400", "is no longitude"),
+        ("system.timing_noise=10", "Give its unit, like 30 ns"),
+        ("system.sensitivity=-90 dB", "is not a power"),
+        (f"{PATH}=[[5, 50, 15, 0], [4, 50, 15, 0]]", "its time '4' is not after the one before"),
+        (f"{PATH}=[[0, 95, 15, 0]]", "is no latitude"),
+        (f"{PATH}=[[0, 50, 15]]", "Give [time, latitude, longitude, height]"),
+        (f"{PATH}=[]", "one or more"),
+        ("tracks.approach.accuracy=-5 m", "is negative"),
+        ("tracks.approach.accuracy=5 miles", "is not a length"),
+        ("tracks.approach.kind=ship", "'agile' or 'surface'"),
+    ],
+)
+def test_contradictions_are_refused(cli, setting, said):
+    ran = cli("validate", AIR, "--set", setting)
+    assert ran.code == 2
+    assert said in " ".join(ran.err.split())
+
+
+def test_a_bad_point_is_named_with_its_line(cli, write):
+    text = (
+        AIR.read_text()
+        .replace("[[0 s, 50.65", "[\n      [300 s, 50.65")
+        .replace("], [200", "],\n      [200")
+    )
+    line = text[: text.index("[200 s")].count("\n") + 1
+    assert f"s.yaml:{line}: tracks[0].path[1]" in cli("validate", write(text)).err
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ({}, None),
+        ({"system": system(np.array([place(km, 40, 500) for km in (0, 9, 20, 35)]))}, "collinear"),
+        ({PATH: [[0, 15, 50, 9000]]}, "1 of the tracks never reach 3 nodes ('approach')"),
+        ({"system.sites": None}, "has no sites, so paths have no effect"),
+        ({PATH: None}, "accuracy: has no effect"),
+    ],
+)
+def test_what_is_probably_not_meant_gets_a_warning(changes, said):
+    warnings = list(find_warnings(Script(twin.load(AIR, changes))))
+    assert any(said in warning for warning in warnings) if said else not warnings
+
+
+def test_lengths_and_powers_take_units():
+    changes = {"tracks.approach.accuracy": "0.5 NM", PATH: [["1 min", 50, 15, "1000 ft"]]}
+    changes |= {"tracks.approach.emitters.0.eirp": "1 kW", "system.sensitivity": "-120 dBW"}
+    loaded = twin.load(AIR, changes)
+    (track,) = loaded.tracks
+    assert (track.accuracy, track.path) == (926, ((60_000_000, 50, 15, 304.8),))
+    assert (track.emitters[0].eirp, loaded.system.sensitivity) == (60, -90)
+
+
+def test_drawn_traffic_survives_writing_and_the_file_suits_the_json_schema():
+    unfolded = Script(twin.load(AIR)).scenario
+    assert scenario(unfolded.to_yaml()) == unfolded
+    jsonschema.validate(yaml.safe_load(AIR.read_text()), twin.schema())
+
+
+def test_traffic_keeps_to_its_kind_and_a_longer_run_begins_alike():
+    short, long = (
+        Script(twin.load(AIR, {"plans": plans})).scenario.tracks[1:] for plans in (20, 400)
+    )
+    habits = {
+        "airliner": (200, 250, 0.4, 110),
+        "agile": (200, 320, 5, 80),
+        "surface": (3, 12, 0.02, 50),
+    }
+    assert {track.kind for track in long} == set(habits)
+    for first, track in zip(short, long, strict=True):
+        assert first.path == track.path[: len(first.path)]
+        slowest, fastest, turn, km = habits[track.kind]
+        path = np.array(track.path)
+        places, seconds = path[:, 1:] * (1, 1, 0), np.diff(path[:, 0]) / 1e6
+        speeds = horizontal(places[1:], places[:-1]) / seconds
+        assert 0.99 * slowest < speeds.min() <= speeds.max() < 1.01 * fastest
+        turning_circle = 2 * fastest**2 / (9.81 * turn) * 2
+        assert horizontal(places, place(0, 0, 0) + 0 * places).max() < 1000 * km + turning_circle

@@ -1,0 +1,47 @@
+"""Sites and paths that are legal, but probably not meant."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from twin.errors import quote
+from twin.geo.earth import places_of
+from twin.geo.plane import Plane
+from twin.geo.tdoa import LEAST_NODES
+from twin.scenario.schema import place_of
+from twin.scenario.script import Script
+from twin.scenario.sections import TrackSpec
+from twin.scenario.whereabouts import Whereabouts
+
+_LEAST_BREADTH = 0.03
+_STEPS_TRIED = 2000
+_NAMED = 3
+
+
+def map_warnings(script: Script) -> Iterator[str]:
+    """For a system with sites."""
+    scenario, system = script.scenario, script.system
+    sites, place = places_of(system.sites), place_of(scenario, "system", "sites")
+    if system.nodes < LEAST_NODES:
+        yield f"{place}: a position takes {LEAST_NODES} sites, so fixes will give none. Add some."
+    elif Plane(sites).breadth(sites) < _LEAST_BREADTH:
+        yield (
+            f"{place}: the sites are collinear, or nearly so. A fix cannot tell one side of their "
+            "line from the other, so few tracks will start. Move one off the line."
+        )
+    if lost := [t.id for t in script.tracks if t.path and _is_out_of_reach(script, t)]:
+        names = ", ".join(map(quote, lost[:_NAMED])) + ", …" * (len(lost) > _NAMED)
+        yield (
+            f"{place}: {len(lost):,} of the tracks never reach {system.least_nodes} nodes "
+            f"({names}), so their whole goals count in Θ. Check the heights and powers, and that "
+            "latitude comes before longitude."
+        )
+
+
+def _is_out_of_reach(script: Script, track: TrackSpec) -> bool:
+    if not (steps := script.active_steps(track)):
+        return False
+    tried = np.array(steps[:: 1 + len(steps) // _STEPS_TRIED])
+    return bool(
+        Whereabouts(script, track).reach(tried).sum(axis=-1).max() < script.system.least_nodes
+    )

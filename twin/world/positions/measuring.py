@@ -1,0 +1,52 @@
+"""What the nodes measure of a fix. Past this point, only scoring sees the truth."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from twin.geo import reception
+from twin.geo.accuracy import SPEED, Network
+from twin.geo.tdoa import Receptions
+from twin.model.arrays import Floats, Integers
+from twin.model.randomness import Dice, Stream
+from twin.model.sites import EXPECTATIONS
+from twin.world.targets import Source, Target
+
+_EMITTED_WITHIN_NS = 1e6
+
+
+def prior_height(target: Target) -> tuple[float, float]:
+    """And its standard deviation. The first is NaN if each fix is given its own."""
+    if target.spec.height_error is not None:
+        return np.nan, target.spec.height_error
+    expected = EXPECTATIONS[target.spec.kind]
+    return expected.height, expected.height_spread
+
+
+class Instruments:
+    def __init__(self, network: Network, seed: int) -> None:
+        self._network, self._seed, self._dice = network, seed, Dice(seed, "timing")
+        self._serials: dict[Source, int] = {}
+
+    def measure(
+        self, hearings: Sequence[tuple[Source, Collection[int]]], steps: Integers, truth: Floats
+    ) -> Receptions:
+        sites = self._network.sites
+        heard = np.zeros((len(hearings), len(sites)), bool)
+        for own, (_, nodes) in zip(heard, hearings, strict=True):
+            own[[*nodes]] = True
+        # An emitter has so many draws in each step: for each node, the height and the emission.
+        draws, serials = len(sites) + 2, np.array([self._serial(source) for source, _ in hearings])
+        noise = self._dice.normals((serials + steps * draws)[:, None] + np.arange(draws))
+        timing, altitude, emitted = noise[:, :-2], noise[:, -2], noise[:, -1:]
+        arrivals = _EMITTED_WITHIN_NS * emitted + reception.ranges(sites, truth) / SPEED
+        arrivals += self._network.timing_noise_ns * timing
+        usual, error = np.array([prior_height(source.target) for source, _ in hearings], float).T
+        height = np.where(np.isnan(usual), truth[:, 2] + error * altitude, usual)
+        return Receptions(arrivals * heard, heard, height, error)
+
+    def _serial(self, source: Source) -> int:
+        """Where its own draws begin."""
+        if source not in self._serials:
+            self._serials[source] = Stream(self._seed, "timing", *source.name).integer(0, 2**53)
+        return self._serials[source]
