@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from twin.api.comparing import compare
     from twin.api.importing import import_file
     from twin.api.locating import Location, locate
+    from twin.api.mapping import coverage, coverage_at
     from twin.api.reports import write_report
     from twin.api.runs import list_schedulers, load_request, replay, run
     from twin.api.scenarios import generate, init, load, schema, validate
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from twin.study.bound import Bound
     from twin.study.check import Check
     from twin.study.compare.statistics import Comparison
+    from twin.study.coverage import Coverage
     from twin.world.result import Result
 
 __all__ = [
@@ -36,6 +38,7 @@ __all__ = [
     "Bound",
     "Check",
     "Comparison",
+    "Coverage",
     "InputError",
     "Location",
     "Plan",
@@ -52,6 +55,8 @@ __all__ = [
     "check",
     "compare",
     "configuration_for",
+    "coverage",
+    "coverage_at",
     "explain_bound",
     "generate",
     "import_file",
@@ -73,6 +78,7 @@ _HOMES = {
     "api.comparing": ["compare"],
     "api.importing": ["import_file"],
     "api.locating": ["Location", "locate"],
+    "api.mapping": ["coverage", "coverage_at"],
     "api.reports": ["write_report"],
     "api.runs": ["list_schedulers", "load_request", "replay", "run"],
     "api.scenarios": ["generate", "init", "load", "schema", "validate"],
@@ -86,6 +92,7 @@ _HOMES = {
     "study.bound": ["Bound"],
     "study.check": ["Check"],
     "study.compare.statistics": ["Comparison"],
+    "study.coverage": ["Coverage"],
     "world.result": ["Result"],
 }
 

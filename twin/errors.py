@@ -1,7 +1,7 @@
 """The error that means "the input is at fault", and help with wording it."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 from typing import Any
 
@@ -51,3 +51,11 @@ def missing_extra(extra: str) -> str:
         f"it needs the '{extra}' extra. In the pss-twin checkout, run: "
         f"{sys.executable} -m pip install '.[{extra}]'"
     )
+
+
+def parsed_flag(flag: str, value: object, parse: Callable[[object], object]) -> Any:
+    """None for a flag that was not given."""
+    try:
+        return None if value is None else parse(value)
+    except ValueError as error:
+        raise InputError(f"{flag}: {error}") from None

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from twin.api.scenarios import Source, StrPath, each_source, with_arguments
-from twin.errors import InputError
+from twin.errors import InputError, parsed_flag
 from twin.hosting.spawning import reusing_imports
 from twin.model.units import parse_number
 from twin.report.junit import error_junit, to_junit
@@ -39,7 +39,10 @@ def check(
     many = [scenarios] if isinstance(scenarios, Scenario | str | PathLike) else list(scenarios)
     stored = None if baseline is None else Path(baseline)
     with _junit_file(junit, [*many, *filter(None, [stored])]) as write, reusing_imports():
-        allowed = Tolerance(_number("--tolerance", tolerance), _number("--slack", slack))
+        allowed = Tolerance(
+            parsed_flag("--tolerance", tolerance, parse_number),
+            parsed_flag("--slack", slack, parse_number),
+        )
         loaded = [with_arguments(source, deadline=deadline) for source in each_source(many)]
         if not loaded:
             raise InputError("there is nothing to check. Give a scenario.")
@@ -72,10 +75,3 @@ def _show(verdict: Verdict) -> None:
     from twin.report.terminal.studies import show_verdict
 
     show_verdict(verdict)
-
-
-def _number(flag: str, value: float | str) -> float:
-    try:
-        return parse_number(value)
-    except ValueError as error:
-        raise InputError(f"{flag}: {error}") from None

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from twin.model.arrays import Floats
 from twin.model.sites import Site
 
-RADIUS = 6_371_000.0
 _WGS84 = pymap3d.Ellipsoid.from_name("wgs84")
 
 

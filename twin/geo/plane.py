@@ -30,11 +30,15 @@ class Plane:
         moves = [self.points(earth.moved(places, metre)) - here for metre in np.eye(3)[:2]]
         return np.stack(moves, axis=-1)
 
+    def scale(self, points: Floats) -> Floats:
+        """How much longer things are on the plane than on the ground."""
+        scale: Floats = 1 + ((points / (2 * self._radii)) ** 2).sum(axis=-1)
+        return scale
+
     def distances(self, points: Floats, others: Floats) -> Floats:
         """Over the ground, between points that are near each other."""
-        scale = 1 + (((points + others) / (4 * self._radii)) ** 2).sum(axis=-1)
-        distances: Floats = np.linalg.norm(points - others, axis=-1) / scale
-        return distances
+        apart: Floats = np.linalg.norm(points - others, axis=-1)
+        return apart / self.scale((points + others) / 2)
 
     def breadth(self, places: Floats) -> float:
         """How far they spread across their best line, as a share of how far they do along it."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypedDict
 
-from twin.errors import InputError, suggest
+from twin.errors import parsed_flag, suggest
 from twin.importers.assemble import Goals
 from twin.importers.hints import Hints
 from twin.importers.tables.headers import FLAGS, TIME_UNITS
@@ -89,10 +89,7 @@ def hints_from(flags: Flags, draws: bool) -> Hints:
 
 
 def _parsed(flags: Mapping[str, Any], name: str, parse: Callable[[object], Any]) -> Any:
-    try:
-        return None if (value := flags.get(name)) is None else parse(value)
-    except ValueError as error:
-        raise InputError(f"--{name.replace('_', '-')}: {error}") from None
+    return parsed_flag(f"--{name.replace('_', '-')}", flags.get(name), parse)
 
 
 def _choice(

@@ -163,6 +163,6 @@ def format_seconds(seconds: float) -> str:
 
 
 def format_metres(metres: float) -> str:
-    return (
-        f"{metres / 1000:.3g} km" if 999.5 <= metres < 999_500 else f"{metres:,.{metres < 10:d}f} m"
-    )
+    if metres < 999.5:
+        return f"{metres:.3g} m" if 0 <= metres < 10 else f"{metres:.0f} m"
+    return f"{metres / 1000:.3g} km" if metres < 999_500 else f"{metres / 1000:,.0f} km"

@@ -11,6 +11,7 @@ from typing import IO, Any
 from twin.errors import InputError
 from twin.hosting.wire import encode_request
 from twin.model.request import Request
+from twin.report import map_files
 from twin.report.text import to_csv
 from twin.scenario.script import Script
 from twin.scenario.writer import dumps
@@ -22,7 +23,7 @@ from twin.world.result import TASK_COLUMNS, Result
 SUMMARY, SCENARIO, TASKS, REPORT = "summary.json", "scenario.yaml", "tasks.csv", "report.html"
 PLANS, EVENTS, TIMELINE, LOG = "plans.jsonl", "events.jsonl", "timeline.jsonl", "scheduler.log"
 FAILURES = "failures"
-_FILES = (SUMMARY, SCENARIO, TASKS, REPORT, PLANS, EVENTS, TIMELINE, LOG)
+_FILES = (SUMMARY, SCENARIO, TASKS, REPORT, PLANS, EVENTS, TIMELINE, LOG, *map_files.FILES)
 _LOG_CHARACTERS = 20 * 2**20
 
 
@@ -48,6 +49,7 @@ class RunFolder(Observer):
         self._unlogged: deque[str] = deque(maxlen=10_000)
         self._log_room = _LOG_CHARACTERS
         self._lock = Lock()
+        self._map: map_files.MapFiles | None = None
 
     def begin(self, script: Script, summary: Callable[[], Result]) -> None:
         self._folder.mkdir(parents=True, exist_ok=True)
@@ -62,6 +64,8 @@ class RunFolder(Observer):
         if nothing_yet.scheduler not in (script.scenario.scheduler.name, "replay"):
             heading.append(f"To run it again, add: --scheduler {nothing_yet.scheduler!r}")
         write_whole(self._folder / SCENARIO, dumps(script.scenario, heading))
+        if script.system.sites:
+            self._map = map_files.MapFiles(self._folder, script)
         with self._lock:
             for name in (PLANS, EVENTS, TIMELINE):
                 self._streams[name] = self._open(name)
@@ -72,6 +76,8 @@ class RunFolder(Observer):
             self._write(EVENTS, vars(record))
             return
         self._write(PLANS, {"plan": record.number, "steps": record.steps})
+        if self._map and record.plot:
+            self._map.add(record.plot)
         standing = record.standing() if record.standing else None
         self._write(
             TIMELINE,
@@ -100,8 +106,12 @@ class RunFolder(Observer):
 
     def end(self, result: Result) -> None:
         self._write_summary(result)
+        if self._map:
+            self._map.write_geojson()
 
     def close(self) -> None:
+        if self._map:
+            self._map.close()
         with self._lock:
             while self._streams:
                 self._streams.popitem()[1].close()

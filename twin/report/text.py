@@ -30,6 +30,13 @@ def to_csv(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
     return buffer.getvalue()
 
 
+def csv_cell(text: str) -> str:
+    """One cell as it stands in a file, on one line."""
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="").writerow([_cell(one_line(text))])
+    return buffer.getvalue()
+
+
 def _cell(value: Any) -> Any:
     risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{value}" if risky else value

@@ -5,6 +5,7 @@ from typing import Any
 
 from twin.report import wording
 from twin.report.html import markup
+from twin.report.html.map_data import map_data
 from twin.report.html.markup import Content, plot, section, table, tag
 from twin.report.html.run_data import run_data
 from twin.report.run_folder import request_file
@@ -12,7 +13,16 @@ from twin.report.stored_run import REMEDY, StoredRun
 from twin.study.files import damage_reported
 from twin.world.result import Result
 
-_SCRIPTS = ("run.js", "plan.js", "spectrum.js", "life.js", "looks.js", "tasks.js", "charts.js")
+_SCRIPTS = (
+    "run.js",
+    "plan.js",
+    "spectrum.js",
+    "life.js",
+    "looks.js",
+    "map.js",
+    "tasks.js",
+    "charts.js",
+)
 _TASKS = """<div class="picker">
 <input id="task-search" type="search" placeholder="Name, kind or cause" aria-label="Search">
 <span id="task-count"></span></div>
@@ -22,6 +32,11 @@ _TASKS = """<div class="picker">
 <div id="looks-panel"><h3>Bursts against looks</h3>
 <div class="picker"><select id="looks-emitter" aria-label="Emitter"></select></div>
 <p id="looks-note" class="caption"></p><div id="looks"></div></div></div>"""
+_MAP = """<div class="picker"><button id="map-play" aria-label="Play">▶</button>
+<span class="slider"><input id="map-slider" type="range" min="0" aria-label="Time"></span>
+<span id="map-time"></span><select id="map-target" aria-label="Track"></select>
+<button id="map-zoom">Zoom to it</button></div><div class="plot" id="map"></div>
+<p id="map-note" class="caption"></p><div class="plot" id="map-error"></div>"""
 _PICKER = """<div class="picker">
 <button id="earlier" aria-label="Previous plan">‹</button>
 <label>Plan <input id="plan-number" type="number" min="0" value="0"></label>
@@ -36,10 +51,13 @@ def run_content(folder: Path) -> Content:
     run = StoredRun(folder)
     with damage_reported(folder, REMEDY):
         data = run_data(run)
+        if run.script.system.sites:
+            data["map"] = map_data(run)
     title, summary = wording.heading(run.result), _summary(folder, run.result)
     if not data["plansShown"]:
         return Content(title, summary, (), {})
     sections = {
+        "Map": _map(data),
         "Tasks": _tasks(data),
         "Spectrum": _spectrum(data),
         "Plans": section(
@@ -76,6 +94,17 @@ def _summary(folder: Path, result: Result) -> str:
 def _cut(data: dict[str, Any]) -> str:
     is_cut = data["plansShown"] < len(data["construction"])
     return f" Only the first {data['plansShown']:,} plans are drawn." if is_cut else ""
+
+
+def _map(data: dict[str, Any]) -> str:
+    if not data.get("map", {}).get("targets"):
+        return ""
+    caption = (
+        "Where each target truly was, and where its track had it, with the ellipse that should "
+        "hold it 95% of the time. Red is outside its accuracy. Click a target to choose it, and "
+        "drag to zoom."
+    )
+    return section("The map", caption, _MAP)
 
 
 def _tasks(data: dict[str, Any]) -> str:

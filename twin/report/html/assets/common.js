@@ -59,3 +59,13 @@ class Segments {
 }
 
 const describeBand = ([low, high]) => `${low} – ${high} MHz`;
+
+const km = metres => metres / 1000;
+
+function siteTrace(sites, more = {}) {
+  return {
+    name: "site", mode: "markers", x: sites.map(site => km(site.x)), y: sites.map(site => km(site.y)),
+    text: sites.map(site => plain(site.name)), hoverinfo: "text",
+    marker: { symbol: "triangle-up", size: 11, color: INK, line: { color: "#fff", width: 1 } }, ...more,
+  };
+}

@@ -1,0 +1,148 @@
+import csv
+import json
+
+import numpy as np
+import pytest
+
+import twin
+from tests.support.pages import cut_off, traces
+from tests.support.places import STAR, cramer_rao, horizontal, place, star, system
+from tests.support.worlds import scenario
+from twin.report import map_files
+
+NAME = '=<b>odd, "one"'
+
+
+def world(centre=(50, 15), **hardware):
+    def track(name, low, *spots, **more):
+        path = [[20 * n, *place(*spot, centre).tolist()] for n, spot in enumerate(spots)]
+        return {
+            "id": name,
+            "goal": 0.2,
+            "path": path,
+            "emitters": [{"band": [low, low + 9]}],
+            **more,
+        }
+
+    tracks = [
+        track(NAME, 9000, (40, 355, 9000), (40, 3, 9000), accuracy=200, height_error=50),
+        track("late ship", 3000, (20, 90, 10), kind="surface", appear=6),
+        track("lost", 5000, (900, 0, 100)),
+    ]
+    return scenario({"plans": 10, "system": system(star(centre), **hardware), "tracks": tracks})
+
+
+def run(folder, source=None):
+    return twin.run(source or world(), scheduler="sweep", in_process=True, out=folder, report=True)
+
+
+def rows(path):
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+def test_the_files_give_the_errors_of_the_summary(tmp_path):
+    result = run(tmp_path)
+    truth = {(row["step"], row["track"]): row for row in rows(tmp_path / "truth.csv")}
+    assert {track for _, track in truth} == {f"'{NAME}", "late ship", "lost"}
+    for name, expected in (
+        ("tracks", result.position.rmse_m),
+        ("fixes", result.position.fix_rmse_m),
+    ):
+        found = rows(tmp_path / f"{name}.csv")
+        pairs = [(row, truth[row["step"], row["track"]]) for row in found]
+        places = np.array([[[own["lat"], own["lon"], 0] for own in pair] for pair in pairs], float)
+        errors = horizontal(places[:, 0], places[:, 1])
+        assert errors == pytest.approx([float(row["error_m"]) for row in found], rel=1e-3, abs=0.03)
+        assert np.sqrt(np.mean(errors**2)) == pytest.approx(expected, rel=1e-3)
+
+
+@pytest.mark.parametrize("time", [{"time_field": "time", "timestamp": True}, {"time_field": "utc"}])
+def test_stone_soup_reads_them(tmp_path, time):
+    from stonesoup.reader.generic import CSVDetectionReader, CSVGroundTruthReader
+
+    result = run(tmp_path)
+    for name, fields, counts in (("truth", ("x", "y"), 3), ("tracks", ("x", "vx", "y", "vy"), 2)):
+        reader = CSVGroundTruthReader(
+            tmp_path / f"{name}.csv", fields, path_id_field="track", **time
+        )
+        paths = {path for _, now in reader for path in now}
+        assert (len(paths), max(map(len, paths))) == (counts, 100)
+    fixes = CSVDetectionReader(tmp_path / "fixes.csv", ("x", "y"), **time)
+    assert sum(len(now) for _, now in fixes) == result.position.fixes
+
+
+def test_geojson_has_longitude_first_and_is_cut_at_the_date_line(tmp_path):
+    run(tmp_path, world(centre=(-17, 180)))
+    features = json.loads((tmp_path / "truth.geojson").read_text())["features"]
+    shapes = {feature["properties"].get("track"): feature["geometry"] for feature in features}
+    assert shapes["late ship"]["coordinates"][0] == pytest.approx([-179.812, -17, 10], abs=0.001)
+    west, east = shapes[NAME]["coordinates"]
+    assert west[-1][0] > 179.99 and east[0][0] < -179.99
+    assert len(json.loads((tmp_path / "tracks.geojson").read_text())["features"]) == 4 + 2
+
+
+def test_a_large_run_keeps_every_few_steps(tmp_path, monkeypatch):
+    monkeypatch.setattr(map_files, "_MOST_ROWS", 100)
+    run(tmp_path)
+    assert {int(row["step"]) for row in rows(tmp_path / "truth.csv")} == set(range(0, 100, 3))
+
+
+def test_a_replay_of_the_folder_gives_the_same_positions(tmp_path):
+    result = run(tmp_path)
+    assert (
+        twin.replay(tmp_path / "scenario.yaml", tmp_path / "plans.jsonl").position
+        == result.position
+    )
+
+
+def test_the_map_follows_the_slider_and_the_chosen_track(visit, tmp_path):
+    run(tmp_path)
+    page = visit(tmp_path / "report.html")
+    assert len(traces(page, "map")["truth"]["x"]) == 3
+    page.fill("#map-slider", "10")
+    drawn = traces(page, "map")
+    assert (page.inner_text("#map-time"), len(drawn["truth"]["x"])) == ("2.1 s", 2)
+    assert drawn["truth"]["y"][0] == pytest.approx(41.5, abs=1)
+    assert len(drawn["95% ellipse"]["x"]) == 26
+    page.select_option("#map-target", label=NAME)
+    assert page.inner_text("#life-title") == NAME
+    assert traces(page, "map-error")["accuracy"]["y"] == [200, 200]
+    page.click("#map-zoom")
+    assert np.ptp(page.evaluate("byId('map').layout.yaxis.range")) < 5
+    page.select_option("#map-target", label="lost")
+    assert "No track of it" in page.inner_text("#map-note")
+    assert cut_off(visit(tmp_path / "report.html", width=390)) == []
+
+
+def test_coverage_at_a_point_is_the_cramer_rao_bound(cli, write):
+    spot = place(120, 200, 9000)
+    flags = ["coverage", write(world().to_yaml()), "--height", "9 km", "--json", "--at"]
+    for more, known in (([], 5000), (["--height-error", "100"], 100)):
+        ran = cli(*flags, f"{spot[0]},{spot[1]}", *more)
+        assert json.loads(ran.out)["error_m"] == pytest.approx(
+            cramer_rao(STAR, spot, 10, known), rel=1e-3
+        )
+    assert json.loads(cli(*flags, "-33.9,18.4").out)["error_m"] is None
+    assert "is no latitude" in cli(*flags, "95,0").err
+    assert "sites: is missing" in cli(*flags, "50,15", "--set", "system.sites=null").err
+
+
+def test_a_coverage_map_agrees_with_its_points_and_shrinks_with_a_node_down_or_a_weak_emitter():
+    sensitive = world(sensitivity=-90)
+    found = twin.coverage(sensitive, height=9000, height_error=100, size=30)
+    at = found.lat[20, 12], found.lon[20, 12]
+    exact = twin.coverage_at(sensitive, at, height=9000, height_error=100)
+    assert found.maps[0].error_m[20, 12] == pytest.approx(exact)
+    whole, *others = (own.square_km_within[1000] for own in found.maps)
+    assert len(others) == 4 and max(others) < whole
+    assert twin.coverage_at(sensitive, at, height=9000, eirp="1 kW", frequency="9.4 GHz") is None
+
+
+def test_the_coverage_page_draws_each_node_down(cli, write, visit, tmp_path):
+    ran = cli(
+        "coverage", write(world().to_yaml()), "--height", 9000, "--size", 40, "--out", "c.html"
+    )
+    assert "node 4 down" in ran.out
+    assert "▲" in ran.out
+    page = visit(tmp_path / "c.html", width=390)
+    assert (page.locator(".plot").count(), cut_off(page)) == (5, [])
