@@ -1,7 +1,7 @@
 """For users' pytest suites: the regression gate as an assertion, and the conformance suite."""
 
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -9,7 +9,7 @@ import twin
 from twin.api.scenarios import Source, StrPath
 from twin.report.wording import heading
 from twin.scenario.loader import loads
-from twin.study.check import Tolerance
+from twin.study.limits import Tolerance
 from twin.study.trial import Contender
 from twin.world.result import Result
 
@@ -22,6 +22,7 @@ def assert_no_regression(
     scheduler: Contender | None = None,
     options: Mapping[str, Any] | None = None,
     baseline: StrPath | None = None,
+    metric: str | Iterable[str] = "theta",
     tolerance: float = Tolerance.share,
     slack: float = Tolerance.slack,
     deadline: float | str | None = None,
@@ -33,6 +34,7 @@ def assert_no_regression(
         scheduler=scheduler,
         options=options,
         baseline=baseline,
+        metric=metric,
         tolerance=tolerance,
         slack=slack,
         deadline=deadline,

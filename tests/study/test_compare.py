@@ -22,7 +22,7 @@ TWO = ["--scheduler", "sweep", "--scheduler", "greedy"]
 def runs_with(**thetas):
     blank = Run(*[0] * len(Run.__annotations__))
     return [
-        replace(blank, scheduler=name, seed=seed, theta=theta)
+        replace(blank, scheduler=name, seed=seed, theta=theta, metric_value=theta)
         for name, values in thetas.items()
         for seed, theta in enumerate(values)
     ]

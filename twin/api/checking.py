@@ -14,8 +14,10 @@ from twin.model.units import parse_number
 from twin.report.junit import error_junit, to_junit
 from twin.scenario.schema import Scenario, origin_of
 from twin.study import check as gate
-from twin.study.check import Check, Tolerance, Verdict
+from twin.study.check import Check, Verdict
 from twin.study.files import refuse_to_replace, write_whole
+from twin.study.limits import Tolerance
+from twin.study.metrics import Metric
 from twin.study.trial import Contender, prepare
 
 
@@ -26,6 +28,7 @@ def check(
     options: Mapping[str, Any] | None = None,
     baseline: StrPath | None = None,
     update: bool = False,
+    metric: str | Iterable[str] = "theta",
     tolerance: float | str = Tolerance.share,
     slack: float | str = Tolerance.slack,
     deadline: float | str | None = None,
@@ -47,7 +50,11 @@ def check(
         if not loaded:
             raise InputError("there is nothing to check. Give a scenario.")
         trials = [prepare(scenario, scheduler, options).afresh() for scenario in loaded]
-        outcome = gate.check(trials, stored, allowed, update, _show if progress else lambda _: None)
+        metrics = [*map(Metric.parse, [metric] if isinstance(metric, str) else metric)] or [
+            Metric()
+        ]
+        on_verdict = _show if progress else lambda _: None
+        outcome = gate.check(trials, stored, allowed, update, on_verdict, metrics)
         write(to_junit(outcome.verdicts))
     return outcome
 

@@ -14,6 +14,7 @@ from twin.study.compare.jobs import plan_jobs
 from twin.study.compare.statistics import Comparison
 from twin.study.compare.store import Store
 from twin.study.compare.study import Study
+from twin.study.metrics import Metric
 from twin.study.trial import Contender
 
 
@@ -27,6 +28,7 @@ def compare(
     sweep: Mapping[str, Iterable[Any]] | None = None,
     plans: int | None = None,
     deadline: float | str | None = None,
+    metric: str = "theta",
     bound: bool = False,
     jobs: int | None = None,
     cluster: str | None = None,
@@ -40,6 +42,7 @@ def compare(
     copied for each run.
     """
     need_folder(report, out)
+    judged = Metric.parse(metric)
     if cluster and jobs:
         raise InputError("--jobs: a cluster's workers set the number of jobs. Leave it out.")
     for name, number in (("seeds", seeds), ("jobs", 1 if jobs is None else jobs)):
@@ -54,7 +57,7 @@ def compare(
     with reusing_imports():
         planned = plan_jobs(loaded, contenders, seeds, _sweeps(options, sweep), bound)
         with store.alone() if store else nullcontext():
-            comparison = _finish(Study(planned, store), jobs, cluster, out, progress)
+            comparison = _finish(Study(planned, store, judged), jobs, cluster, out, progress)
     if report and out is not None:
         write_report(out)
     return comparison

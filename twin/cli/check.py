@@ -12,13 +12,18 @@ def check(
     scenarios: shared.ScenarioFiles,
     scheduler: shared.SchedulerName = None,
     option: shared.Options = None,
-    baseline: Annotated[Path | None, flag("--baseline", "FILE", "Results to hold Θ to.")] = None,
+    baseline: Annotated[
+        Path | None, flag("--baseline", "FILE", "Results to hold the runs to.")
+    ] = None,
     update: Annotated[
         bool, shared.switch("--update", "Write the baseline from these runs.")
     ] = False,
+    metric: Annotated[
+        list[str] | None, flag("--metric", "KEY", f"{shared.METRIC_HELP} Repeatable.")
+    ] = None,
     tolerance: Annotated[
         str,
-        typer.Option(metavar="SHARE", help="How far Θ may exceed its baseline, as a share of it."),
+        typer.Option(metavar="SHARE", help="How much worse than its baseline, as a share of it."),
     ] = "2%",
     slack: Annotated[str, typer.Option(metavar="THETA", help="Added to the tolerance.")] = "0.001",
     deadline: shared.Deadline = None,
@@ -36,6 +41,7 @@ def check(
         options=shared.pairs("--option", option),
         baseline=baseline,
         update=update,
+        metric=metric or "theta",
         tolerance=tolerance,
         slack=slack,
         deadline=deadline,

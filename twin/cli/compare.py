@@ -29,6 +29,7 @@ def compare(
     settings: shared.Settings = None,
     plans: shared.Plans = None,
     deadline: shared.Deadline = None,
+    metric: Annotated[str, flag("--metric", "KEY", shared.METRIC_HELP)] = "theta",
     with_bound: shared.WithBound = False,
     jobs: Annotated[
         int | None,
@@ -57,6 +58,7 @@ def compare(
             seeds,
             options=shared.pairs("--option", option),
             sweep={key: _values(key, text) for key, text in shared.pairs("--sweep", sweep).items()},
+            metric=metric,
             bound=with_bound,
             jobs=jobs,
             cluster=cluster,

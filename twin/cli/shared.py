@@ -26,6 +26,7 @@ def argument(metavar: str, text: str) -> Any:
 
 
 SCHEDULER_HELP = "An installed name, file.py:Name, module:Name, or 'exec:COMMAND ARGS'."
+METRIC_HELP = "Judge by this number of the summary, like position.rmse_m. Default: theta."
 
 ScenarioFile = Annotated[Path, argument("SCENARIO", "A scenario file.")]
 ScenarioFiles = Annotated[

@@ -1,23 +1,23 @@
 """A comparison in plain words, for the terminal and the page alike."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from twin.model.units import format_seconds
 from twin.report.text import count, figure, one_line
 from twin.report.wording import STOOD_IN
 from twin.study.compare.statistics import TIE, Comparison, Pair, Run, Standing
+from twin.study.metrics import Metric
 
-LEGEND = (
-    "A win is a seed on which it alone had the lowest Θ. × best is its Θ over the lowest of the "
-    "same seed: the median, and in brackets the range of the middle half of the seeds."
-)
+_Describer = Callable[[Standing], dict[str, str]]
 
 
 class Curves(NamedTuple):
-    """Θ against one swept number, in one scenario."""
+    """The metric against one swept number, in one scenario."""
 
+    metric: Metric
     key: str
     unit: str
     scenario: str
@@ -26,7 +26,21 @@ class Curves(NamedTuple):
 
     @property
     def title(self) -> str:
-        return one_line(f"Θ against {self.key}, on {self.scenario}")
+        return one_line(f"{self.metric.label} against {self.key}, on {self.scenario}")
+
+
+def legend(metric: Metric) -> str:
+    return (
+        f"A win is a seed on which it alone had the {_best(metric)} {metric.label}. × best is how "
+        "many times worse it was than the best of the same seed: the median, and in brackets the "
+        "range of the middle half of the seeds."
+    )
+
+
+def meaning(metric: Metric) -> str:
+    if metric == Metric():
+        return "Θ is how far observation fell short of the goals, so lower is better."
+    return f"Runs are judged by {one_line(metric.label)}, and the {_best(metric)} is best."
 
 
 def scenarios(comparison: Comparison) -> dict[str, list[Standing]]:
@@ -41,7 +55,7 @@ def curves(comparison: Comparison) -> list[Curves]:
     charts: dict[tuple[str, str], Curves] = {}
     for point in sorted(comparison.sweeps, key=lambda point: point.value):
         if standing := standings.get((point.scenario, point.scheduler)):
-            chart = Curves(point.key, point.unit, point.chart, {})
+            chart = Curves(comparison.metric, point.key, point.unit, point.chart, {})
             lines = charts.setdefault((point.key, point.chart), chart).lines
             lines.setdefault(point.line, {})[point.value] = standing
     return list(charts.values())
@@ -54,46 +68,59 @@ def interval(pair: Pair) -> str:
 
 
 def headline(comparison: Comparison) -> str:
-    grouped = scenarios(comparison)
+    grouped, metric = scenarios(comparison), comparison.metric
+    mean = f"mean {one_line(metric.label)}"
     if len(grouped) < 2:
         return verdict(comparison, *grouped) if grouped else "No run has finished."
     if len({standing.scheduler for standing in comparison.summary}) == 1:
-        means = sorted(standing.theta_mean for standing in comparison.summary)
+        means: Sequence[float | None]
+        means = sorted(s.metric_mean for s in comparison.summary if s.metric_mean is not None) or [
+            None
+        ]
         name = one_line(comparison.summary[0].scheduler)
-        return f"{name} has a mean Θ from {figure(means[0])} to {figure(means[-1])}."
-    lowest = [_lowest(standings) for standings in grouped.values()]
+        return f"{name} has a {mean} from {figure(means[0])} to {figure(means[-1])}."
+    lowest = [_leaders(standings, metric) for standings in grouped.values()]
     leads = Counter(own[0].scheduler for own in lowest if len(own) == 1)
     if not leads:
-        return f"No scheduler leads: the lowest mean Θ is shared in all {len(grouped)} settings."
+        shared_in = f"is shared in all {len(grouped)} settings"
+        return f"No scheduler leads: the {_best(metric)} {mean} {shared_in}."
     most = max(leads.values())
     names = [one_line(name) for name, led in leads.items() if led == most]
     who = f"{names[0]} has" if len(names) == 1 else f"{' and '.join(names)} each have"
     shared = len(grouped) - leads.total()
-    return f"{who} the lowest mean Θ in {most} of {len(grouped)} settings" + (
+    return f"{who} the {_best(metric)} {mean} in {most} of {len(grouped)} settings" + (
         f", and {shared} {'is a tie' if shared == 1 else 'are ties'}." if shared else "."
     )
 
 
 def verdict(comparison: Comparison, scenario: str) -> str:
-    standings = scenarios(comparison)[scenario]
-    best, *equal = _lowest(standings)
-    name, mean = one_line(best.scheduler), figure(best.theta_mean)
+    standings, metric = scenarios(comparison)[scenario], comparison.metric
+    best, *equal = _leaders(standings, metric)
+    name, what, mean = (
+        one_line(best.scheduler),
+        f"mean {one_line(metric.label)}",
+        figure(best.metric_mean),
+    )
+    if best.metric_mean is None:
+        return f"No run has a value for {one_line(metric.label)}."
     if len(standings) == 1:
-        return f"{name} has a mean Θ of {mean}."
+        return f"{name} has a {what} of {mean}."
     if equal:
         names = one_line(" and ".join(standing.scheduler for standing in (best, *equal)))
-        return f"{names} tie, with a mean Θ of {mean}."
-    beaten = {
-        pair.against if pair.difference < 0 else pair.scheduler
+        return f"{names} tie, with a {what} of {mean}."
+    outcomes = (  # the winner, and the loser
+        (pair.scheduler, pair.against)
+        if metric.cost(pair.difference) < 0
+        else (pair.against, pair.scheduler)
         for pair in comparison.pairs
         if pair.scenario == scenario and pair.is_clear
-        if best.scheduler == (pair.scheduler if pair.difference < 0 else pair.against)
-    }
+    )
+    beaten = {loser for winner, loser in outcomes if winner == best.scheduler}
     close = [s.scheduler for s in standings if s is not best and s.scheduler not in beaten]
     if not close:
-        return f"{name} is best, with a mean Θ of {mean}, and its lead is beyond chance."
+        return f"{name} is best, with a {what} of {mean}, and its lead is beyond chance."
     return (
-        f"{name} has the lowest mean Θ, {mean}, but these seeds do not tell it apart from "
+        f"{name} has the {_best(metric)} {what}, {mean}, but these seeds do not tell it apart from "
         f"{one_line(' or '.join(close))}."
     )
 
@@ -103,6 +130,9 @@ def alarms(comparison: Comparison) -> Iterator[str]:
         yield "Partial: not every run has been done. The same command resumes it."
     if comparison.failed:
         yield f"{count(len(comparison.failed), 'run')} failed, and the figures leave those out."
+    if blank := sum(run.metric_value is None for run in comparison.runs):
+        label = one_line(comparison.metric.label)
+        yield f"{count(blank, 'run')} had no {label}, and means and differences leave those out."
     if lost := sum(run.deadline_misses + run.scheduler_errors > 0 for run in comparison.runs):
         yield f"In {count(lost, 'run')}, plans were lost to missed deadlines or errors."
     if hurried := sum(run.stand_ins > 0 for run in comparison.runs):
@@ -127,10 +157,14 @@ def run_name(run: Run, alike: int = 1) -> str:
     return one_line(f"{run.scheduler} on {run.scenario}, seed {run.seed}{others}")
 
 
-def standing_tables(standings: Sequence[Standing]) -> list[tuple[list[str], list[list[str]]]]:
+def standing_tables(
+    standings: Sequence[Standing], metric: Metric
+) -> list[tuple[list[str], list[list[str]]]]:
     """Headers and rows: how well each scheduler did, then how it behaved."""
     tables = []
-    for parts in ([_quality, *[_rivalry] * (len(standings) > 1)], [_conduct]):
+    merits: list[_Describer] = [partial(_quality, metric), *[_rivalry] * (len(standings) > 1)]
+    conduct: list[_Describer] = [_conduct]
+    for parts in (merits, conduct):
         rows = [{"scheduler": one_line(standing.scheduler)} for standing in standings]
         for row, standing in zip(rows, standings, strict=True):
             row.update(pair for describe in parts for pair in describe(standing).items())
@@ -140,12 +174,14 @@ def standing_tables(standings: Sequence[Standing]) -> list[tuple[list[str], list
 
 
 def curve_table(chart: Curves) -> tuple[list[str], list[list[str]]]:
-    """Mean Θ with its 95% interval, a row for each value."""
+    """The mean with its 95% interval, a row for each value."""
 
     def cell(standing: Standing | None) -> str:
         if standing is None:
             return "–"
-        return figure(standing.theta_mean) + f" ± {figure(standing.margin)}" * bool(standing.margin)
+        return figure(standing.metric_mean) + f" ± {figure(standing.margin)}" * bool(
+            standing.margin
+        )
 
     values = sorted({value for line in chart.lines.values() for value in line})
     rows = [
@@ -158,17 +194,22 @@ def curve_table(chart: Curves) -> tuple[list[str], list[list[str]]]:
     return [chart.key.rpartition(".")[2], *map(one_line, chart.lines)], rows
 
 
-def _lowest(standings: Sequence[Standing]) -> list[Standing]:
-    least = min(standing.theta_mean for standing in standings)
-    return [standing for standing in standings if standing.theta_mean <= least + TIE]
+def _best(metric: Metric) -> str:
+    return "highest" if metric.higher_is_better else "lowest"
 
 
-def _quality(standing: Standing) -> dict[str, str]:
+def _leaders(standings: Sequence[Standing], metric: Metric) -> list[Standing]:
+    least = min(metric.cost(standing.metric_mean) for standing in standings)
+    return [own for own in standings if metric.cost(own.metric_mean) <= least + TIE]
+
+
+def _quality(metric: Metric, standing: Standing) -> dict[str, str]:
     bound = standing.bound_mean
     return {
         "runs": str(standing.runs),
+        f"mean {one_line(metric.label.rpartition('.')[2])}": figure(standing.metric_mean),
+        "SD": "" if standing.metric_sd is None else figure(standing.metric_sd),
         "mean Θ": figure(standing.theta_mean),
-        "SD": "" if standing.theta_sd is None else figure(standing.theta_sd),
         "over bound": "" if bound is None else figure(standing.theta_mean - bound, "+"),
     }
 

@@ -254,6 +254,8 @@ class ExpectSpec(Section):
 
     theta_max: fields.Number | None = None
     deadline_misses_max: fields.Count | None = None
+    max: dict[str, fields.Number] = Field(default_factory=dict)
+    min: dict[str, fields.Number] = Field(default_factory=dict)
 
 
 def as_data(section: Section) -> dict[str, Any]:

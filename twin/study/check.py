@@ -1,7 +1,7 @@
 """The regression gate: holds runs to their scenario's limits and to a baseline."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,30 +9,16 @@ from typing import Any
 from twin import notebook
 from twin.errors import InputError
 from twin.scenario.schema import Scenario, place_of
-from twin.study import runner
+from twin.scenario.sections import ExpectSpec
+from twin.study import limits, runner
 from twin.study.baseline import Entry, read_baseline, world_of, write_baseline
+from twin.study.limits import Finding, Tolerance
+from twin.study.metrics import Metric
 from twin.study.names import distinct
 from twin.study.trial import Trial
 from twin.world.result import Result
 
 _TASKS_NAMED = 5
-
-
-@dataclass(frozen=True)
-class Tolerance:
-    """Θ may exceed its baseline by a share of it, plus a little for baselines near 0."""
-
-    share: float = 0.02
-    slack: float = 0.001
-
-    def __str__(self) -> str:
-        return f"{self.share * 100:g}% + {self.slack:g}"
-
-
-@dataclass(frozen=True)
-class Finding:
-    passed: bool
-    text: str
 
 
 @dataclass(frozen=True)
@@ -98,22 +84,33 @@ def check(
     tolerance: Tolerance,
     update: bool = False,
     on_verdict: Callable[[Verdict], None] = lambda verdict: None,
+    metrics: Sequence[Metric] = (Metric(),),
 ) -> Check:
     """An update is written only if every run passes."""
     if update and baseline is None:
         raise InputError("--update: has nowhere to write. Add --baseline FILE.")
+    if baseline is None and tuple(metrics) != (Metric(),):
+        raise InputError("--metric: has nothing to be held to. Add --baseline FILE.")
     if baseline and not update and not baseline.exists():
         raise InputError(f"{baseline}: no such baseline. Write it with --update.")
     entries = read_baseline(baseline) if baseline and baseline.exists() else {}
     if baseline:
         _refuse_namesakes([trial.scenario for trial in trials])
-    references = [None if update else _reference(t.scenario, baseline, entries) for t in trials]
+    references = [
+        None if update else _reference(t.scenario, baseline, entries, metrics) for t in trials
+    ]
+    expected = [limits.expected(trial.scenario) for trial in trials]
     verdicts, names = [], [trial.scenario.name for trial in trials]
-    for trial, reference, name in zip(trials, references, distinct(names), strict=True):
+    for trial, reference, own, name in zip(
+        trials, references, expected, distinct(names), strict=True
+    ):
         started, result = time.monotonic(), runner.run(trial)
-        findings = tuple(_findings(trial.scenario, result, reference, tolerance))
+        findings = (
+            *limits.held(result, own + limits.allowed(reference, metrics, tolerance)),
+            *limits.conduct(trial.scenario, result, reference),
+        )
         blame = () if all(finding.passed for finding in findings) else _blame(result, reference)
-        entries[trial.scenario.name] = Entry.of(trial.scenario, result)
+        entries[trial.scenario.name] = Entry.of(trial.scenario, result, metrics)
         verdicts.append(Verdict(result, findings, blame, name, time.monotonic() - started))
         on_verdict(verdicts[-1])
     outcome = Check(tuple(verdicts), tuple(name for name in entries if name not in names))
@@ -133,10 +130,10 @@ def _refuse_namesakes(scenarios: Sequence[Scenario]) -> None:
 
 
 def _reference(
-    scenario: Scenario, baseline: Path | None, entries: dict[str, Entry]
+    scenario: Scenario, baseline: Path | None, entries: dict[str, Entry], metrics: Sequence[Metric]
 ) -> Entry | None:
     if baseline is None:
-        if scenario.expect.theta_max is None and scenario.expect.deadline_misses_max is None:
+        if scenario.expect == ExpectSpec():
             raise InputError(
                 f"{place_of(scenario, 'expect')}: there is nothing to check against. "
                 "Add expect: {theta_max: ...}, or give --baseline FILE."
@@ -150,35 +147,13 @@ def _reference(
             f"{baseline}: '{scenario.name}' has changed since its baseline was written, so the "
             "two cannot be compared. If the change is meant, accept it with --update."
         )
+    for metric in metrics:
+        if entry.value(metric) is None:
+            raise InputError(
+                f"{baseline}: has no {metric.name} for '{scenario.name}'. If its runs have one, "
+                "add it with --update and the same --metric."
+            )
     return entry
-
-
-def _findings(
-    scenario: Scenario, result: Result, reference: Entry | None, tolerance: Tolerance
-) -> Iterator[Finding]:
-    def limit(what: str, value: float, most: float, source: str) -> Finding:
-        relation = "is within" if value <= most else "exceeds"
-        return Finding(value <= most, f"{what} {value:.6g} {relation} {most:.6g} ({source})")
-
-    expect, misses = scenario.expect, result.deadline_misses
-    if expect.theta_max is not None:
-        yield limit("Θ", result.theta, expect.theta_max, "expect.theta_max")
-    if reference:
-        most = reference.theta * (1 + tolerance.share) + tolerance.slack + 1e-12
-        source = f"baseline {reference.theta:.6g} of {reference.scheduler}, tolerance {tolerance}"
-        yield limit("Θ", result.theta, most, source)
-    if expect.deadline_misses_max is not None:
-        yield limit("misses", misses, expect.deadline_misses_max, "expect.deadline_misses_max")
-    elif reference:
-        yield limit("misses", misses, reference.deadline_misses, "baseline")
-    if not result.deadline_enforced:
-        yield Finding(True, "the deadline was not enforced, since it ran in this process")
-    if result.stand_ins:
-        yield Finding(True, f"{result.stand_ins} plans were stand-ins, so Θ depends on the machine")
-    if result.scheduler_errors:
-        first = next(failure for failure in result.failures if failure.kind != "deadline_miss")
-        count = f"{result.scheduler_errors} plans crashed or were illegal"
-        yield Finding(False, f"{count}. Plan {first.plan}: {first.cause}")
 
 
 def _blame(result: Result, reference: Entry | None) -> tuple[str, ...]:

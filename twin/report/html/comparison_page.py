@@ -13,6 +13,7 @@ from twin.report.html.strips import Strip, strips
 from twin.report.run_folder import REPORT
 from twin.report.text import count, figure, one_line
 from twin.study.compare.statistics import Comparison, Run, Standing
+from twin.study.metrics import Metric
 
 _CAUSES_SHOWN = 30
 _RUNS_LISTED = 2000
@@ -24,11 +25,9 @@ def comparison_content(folder: Path) -> Content:
     grouped, charts = words.scenarios(comparison), words.curves(comparison)
     title = f"Comparison · {count(len(comparison.runs), 'run')} · {count(len(grouped), 'setting')}"
     head = [tag("p", title, "eyebrow"), tag("h1", words.headline(comparison))]
-    head.append(
-        tag("p", "Θ is how far observation fell short of the goals, so lower is better.", "caption")
-    )
+    head.append(tag("p", words.meaning(comparison.metric), "caption"))
     head += [tag("p", alarm, "alarm") for alarm in words.alarms(comparison)]
-    if comparison.runs and all(run.bound is None for run in comparison.runs):
+    if _is_theta(comparison.metric) and {run.bound for run in comparison.runs} == {None}:
         hint = "To see the lower bound too, repeat the command with --bound. Runs are not redone."
         head.append(tag("p", hint, "caption"))
     sections = {
@@ -45,12 +44,17 @@ def comparison_content(folder: Path) -> Content:
     )
 
 
+def _is_theta(metric: Metric) -> bool:
+    """The bound says nothing of any other."""
+    return metric == Metric()
+
+
 def _curves(chart: words.Curves, index: int) -> str:
     caption = "The mean over the seeds, with its 95% interval."
     keys = [
         tag("span", one_line(name), f"colour-{i % _COLOURS}") for i, name in enumerate(chart.lines)
     ]
-    if any(s.bound_mean is not None for line in chart.lines.values() for s in line.values()):
+    if _lines(chart)["bound"]:
         keys.append(tag("span", "lower bound (dashed)"))
     legend = f'<p class="legend">{"".join(keys)}</p>'
     return section(
@@ -60,13 +64,15 @@ def _curves(chart: words.Curves, index: int) -> str:
 
 def _lines(chart: words.Curves) -> dict[str, Any]:
     bounds = {x: s.bound_mean for line in chart.lines.values() for x, s in line.items()}
+    bounds = bounds if _is_theta(chart.metric) else {}
     return {
+        "metric": chart.metric.label,
         "axis": chart.key.rpartition(".")[2] + f" ({chart.unit})" * bool(chart.unit),
         "lines": [
             {
                 "name": name,
                 "x": list(line),
-                "y": [standing.theta_mean for standing in line.values()],
+                "y": [standing.metric_mean for standing in line.values()],
                 "margins": [standing.margin or 0 for standing in line.values()],
             }
             for name, line in chart.lines.items()
@@ -76,27 +82,29 @@ def _lines(chart: words.Curves) -> dict[str, Any]:
 
 
 def _setting(comparison: Comparison, standings: Sequence[Standing]) -> str:
-    scenario = standings[0].scenario
+    scenario, metric = standings[0].scenario, comparison.metric
     runs = [run for run in comparison.runs if run.scenario == scenario]
     schedulers = list(dict.fromkeys(standing.scheduler for standing in comparison.summary))
     rows = [
         Strip(
             standing.scheduler,
-            standing.theta_mean,
+            standing.metric_mean,
             standing.margin,
             [
-                (r.theta, f"seed {r.seed}: {r.theta:.4g}")
+                (r.metric_value, f"seed {r.seed}: {r.metric_value:.4g}")
                 for r in runs
-                if r.scheduler == standing.scheduler
+                if r.scheduler == standing.scheduler and r.metric_value is not None
             ],
             f"colour-{schedulers.index(standing.scheduler) % _COLOURS}",
         )
         for standing in standings
+        if standing.metric_mean is not None
     ]
-    if bounds := {run.seed: run.bound for run in runs if run.bound is not None}:
+    if bounds := {r.seed: r.bound for r in runs if r.bound is not None and _is_theta(metric)}:
         dots = [(bound, f"seed {seed}: {bound:.4g}") for seed, bound in bounds.items()]
         rows.append(Strip("lower bound", sum(bounds.values()) / len(bounds), None, dots))
-    parts = [strips(rows, "Θ: a dot for each seed, and the mean with its 95% interval.")]
+    caption = f"{metric.label}: a dot for each seed, and the mean with its 95% interval."
+    parts = [strips(rows, caption)] if rows else []
     if pairs := [pair for pair in comparison.pairs if pair.scenario == scenario]:
         differences = [
             Strip(
@@ -107,13 +115,18 @@ def _setting(comparison: Comparison, standings: Sequence[Standing]) -> str:
             )
             for pair in pairs
         ]
+        side = "Right" if metric.higher_is_better else "Left"
         caption = (
-            "Differences on the same seeds. Left of 0, the first is better. "
+            f"Differences on the same seeds. {side} of 0, the first is better. "
             "A hollow mark may be chance."
         )
         parts.append(strips(differences, caption))
-    quality, conduct = words.standing_tables(standings)
-    parts += [table(*quality), tag("p", words.LEGEND, "caption") * bool(pairs), table(*conduct)]
+    quality, conduct = words.standing_tables(standings, metric)
+    parts += [
+        table(*quality),
+        tag("p", words.legend(metric), "caption") * bool(pairs),
+        table(*conduct),
+    ]
     several = len(standings) < len(comparison.summary)
     return section(scenario, words.verdict(comparison, scenario) * several, *parts)
 

@@ -15,7 +15,7 @@ def show_comparison(comparison: Comparison) -> None:
     for scenario, standings in words.scenarios(comparison).items():
         say(one_line(scenario), "dim")
         say(words.verdict(comparison, scenario), "bold")
-        for headers, rows in words.standing_tables(standings):
+        for headers, rows in words.standing_tables(standings, comparison.metric):
             out.print()
             show_table(headers, rows)
         out.print()
@@ -30,7 +30,7 @@ def show_comparison(comparison: Comparison) -> None:
         show_table(*words.curve_table(chart))
         out.print()
     if comparison.pairs:
-        say("\n".join(wrap(words.LEGEND, out.width)), "dim")
+        say("\n".join(wrap(words.legend(comparison.metric), out.width)), "dim")
     for alarm in words.alarms(comparison):
         say(alarm, "bold red")
 

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from itertools import combinations
 from statistics import fmean, stdev
 from typing import Any
@@ -13,9 +13,11 @@ from twin.study.compare.curves import Point
 from twin.study.compare.execution import Answer
 from twin.study.compare.jobs import Job
 from twin.study.compare.store import VERSION
+from twin.study.metrics import Metric
 
 _CAUSE_LENGTH = 2000
 TIE = 1e-9
+_THETA = Metric()
 
 
 @dataclass(frozen=True)
@@ -43,9 +45,11 @@ class Run:
     first_failure: str | None = None
     """The plan, kind and cause of the first that was lost."""
     time_to_discover_km_mean_seconds: float | None = None
+    metric_value: float | None = None
+    """Of what the comparison judges by."""
 
     @staticmethod
-    def of(job: Job, summary: Answer) -> "Run":
+    def of(job: Job, summary: Answer, metric: Metric) -> "Run":
         copied = {key: summary[key] for key in Run.__annotations__ if key in summary}
         discovery, times = summary["time_to_discover"] or {}, summary["construction_seconds"]
         gaps = [track["longest_gap_seconds"] for track in summary["tracks"]]
@@ -60,6 +64,7 @@ class Run:
             never_found=discovery.get("never"),
             time_to_discover_km_mean_seconds=discovery.get("km_mean"),
             first_failure=_first_failure(summary["failures"]),
+            metric_value=metric.of(summary),
         )
 
 
@@ -90,7 +95,7 @@ class Standing:
     wins: int
     ties: int
     normalized_q1: float | None
-    """Θ over the best Θ of the seed. None stands for infinity: the best was 0 and this is not."""
+    """How many times worse than the best of the seed. None stands for infinity."""
     normalized_q2: float | None
     normalized_q3: float | None
     bound_mean: float | None
@@ -104,16 +109,20 @@ class Standing:
     stand_ins: int
     time_to_discover_km_mean_seconds: float | None = None
     """Unlike the median, it counts the tracks that were never found."""
+    metric_mean: float | None = None
+    """Over the runs that have a value, like the next."""
+    metric_sd: float | None = None
+    metric_runs: int = 0
 
     @property
     def margin(self) -> float | None:
-        """Half the width of the 95% interval of `theta_mean`."""
-        return None if self.theta_sd is None else _margin(self.theta_sd, self.runs)
+        """Half the width of the 95% interval of `metric_mean`."""
+        return None if self.metric_sd is None else _margin(self.metric_sd, self.metric_runs)
 
 
 @dataclass(frozen=True)
 class Pair:
-    """Θ of `scheduler` minus Θ of `against`, seed by seed, with Student's 95% interval."""
+    """The metric of `scheduler` minus that of `against`, by seed, with Student's 95% interval."""
 
     scenario: str
     scheduler: str
@@ -139,6 +148,7 @@ class Comparison:
     failed: list[FailedRun]
     runs: list[Run]
     sweeps: list[Point] = field(default_factory=list)
+    metric: Metric = field(default_factory=Metric)
 
     def to_dict(self) -> dict[str, Any]:
         return {"version": VERSION, **asdict(self)}
@@ -147,7 +157,10 @@ class Comparison:
     def from_dict(data: Mapping[str, Any]) -> "Comparison":
         failed = [FailedRun(**run) for run in data["failed"]]
         runs, sweeps = [Run(**run) for run in data["runs"]], data.get("sweeps", ())
-        return analyze(runs, failed, data["partial"], [Point(**point) for point in sweeps])
+        if "metric" not in data:  # Release 0.1.0 judged by Θ.
+            runs = [replace(run, metric_value=run.theta) for run in runs]
+        points, metric = [Point(**point) for point in sweeps], Metric(**data.get("metric", {}))
+        return analyze(runs, failed, data["partial"], points, metric)
 
     def __repr__(self) -> str:
         means = "".join(
@@ -158,9 +171,11 @@ class Comparison:
     def _repr_html_(self) -> str:
         names = ("scenario", "scheduler")
         figures = ("runs", "theta_mean", "theta_sd", "wins", "ties")
-        conduct = ("deadline_misses", "scheduler_errors", "stand_ins")
+        judged = ("metric_mean", "metric_sd") * (self.metric != _THETA)
+        conduct = (*judged, "deadline_misses", "scheduler_errors", "stand_ins")
         notes = [
             "It is partial." * self.partial,
+            f"Wins and differences are by {self.metric.label}." * bool(judged),
             *(f"Failed: {f.scheduler}: {f.error}" for f in self.failed[:3]),
         ]
         notes += ["Some ran with no deadline."] * any(
@@ -176,33 +191,40 @@ class Comparison:
 
 
 def analyze(
-    runs: Sequence[Run], failed: Sequence[FailedRun], partial: bool, sweeps: Sequence[Point] = ()
+    runs: Sequence[Run],
+    failed: Sequence[FailedRun],
+    partial: bool,
+    sweeps: Sequence[Point] = (),
+    metric: Metric = _THETA,
 ) -> Comparison:
     table: defaultdict[str, defaultdict[str, dict[int, Run]]] = defaultdict(
         lambda: defaultdict(dict)
     )
     for run in runs:
         table[run.scenario][run.scheduler][run.seed] = run
-    summary = [_standing(name, rivals) for rivals in table.values() for name in rivals]
+    summary = [_standing(name, rivals, metric) for rivals in table.values() for name in rivals]
     pairs = [
-        _pair([(second[seed], first[seed]) for seed in first if seed in second])
+        pair
         for rivals in table.values()
         for first, second in combinations(rivals.values(), 2)
-        if first.keys() & second.keys()
+        if (pair := _pair([(second[seed], first[seed]) for seed in first if seed in second]))
     ]
-    return Comparison(partial, summary, pairs, list(failed), list(runs), list(sweeps))
+    return Comparison(partial, summary, pairs, list(failed), list(runs), list(sweeps), metric)
 
 
-def _standing(name: str, rivals: Mapping[str, Mapping[int, Run]]) -> Standing:
+def _standing(name: str, rivals: Mapping[str, Mapping[int, Run]], metric: Metric) -> Standing:
     own = list(rivals[name].values())
     wins, ties, normalized = 0, 0, []
     for run in own:
         if all(run.seed in runs for runs in rivals.values()):
-            others = [runs[run.seed].theta for other, runs in rivals.items() if other != name]
-            lead = min(others, default=math.inf) - run.theta
-            wins, ties = wins + (lead > TIE), ties + (abs(lead) <= TIE)
-            best = min([*others, run.theta])
-            normalized.append(1 if lead >= -TIE else run.theta / best if best else math.inf)
+            costs = {
+                other: metric.cost(runs[run.seed].metric_value) for other, runs in rivals.items()
+            }
+            cost, best = costs.pop(name), min(costs.values(), default=math.inf)
+            wins, ties = wins + (best - cost > TIE), ties + (abs(best - cost) <= TIE)
+            lesser, greater = sorted(map(abs, (cost, best)))
+            normalized.append(1 if cost <= best + TIE else greater / lesser if lesser else math.inf)
+    values = [run.metric_value for run in own if run.metric_value is not None]
     thetas = [run.theta for run in own]
     return Standing(
         scenario=own[0].scenario,
@@ -224,6 +246,9 @@ def _standing(name: str, rivals: Mapping[str, Mapping[int, Run]]) -> Standing:
         never_found=_mean(run.never_found for run in own),
         stand_ins=sum(run.stand_ins for run in own),
         time_to_discover_km_mean_seconds=_mean(run.time_to_discover_km_mean_seconds for run in own),
+        metric_mean=_mean(values),
+        metric_sd=stdev(values) if len(values) > 1 else None,
+        metric_runs=len(values),
     )
 
 
@@ -247,8 +272,10 @@ def _margin(deviation: float, count: int) -> float:
     return float(stdtrit(count - 1, 0.975)) * deviation / math.sqrt(count)
 
 
-def _pair(paired: Sequence[tuple[Run, Run]]) -> Pair:
-    differences = [run.theta - other.theta for run, other in paired]
+def _pair(paired: Sequence[tuple[Run, Run]]) -> Pair | None:
+    values = ((run.metric_value, other.metric_value) for run, other in paired)
+    if not (differences := [a - b for a, b in values if a is not None and b is not None]):
+        return None
     count, mean = len(differences), fmean(differences)
     low = high = None
     if count > 1:

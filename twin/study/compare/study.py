@@ -12,12 +12,14 @@ from twin.study.compare.execution import Answer, Answers, cores, locally, run_jo
 from twin.study.compare.jobs import BOUND, Job
 from twin.study.compare.statistics import Comparison, FailedRun, Run, analyze
 from twin.study.compare.store import Store
+from twin.study.metrics import Metric
 
 
 class Study:
     """Takes what the store already holds, and keeps there what it adds. Failures are not kept."""
 
-    def __init__(self, jobs: Sequence[Job], store: Store | None = None) -> None:
+    def __init__(self, jobs: Sequence[Job], store: Store | None, metric: Metric) -> None:
+        self._metric = metric
         self._jobs, self._store, self.size = jobs, store, len(jobs)
         self._outcomes: dict[tuple[str, str, int], Run | FailedRun | float] = {}
         for job in jobs:
@@ -54,7 +56,7 @@ class Study:
             elif isinstance(outcome, Run):
                 bound = self._outcomes.get((job.setting, BOUND, outcome.seed))
                 runs.append(replace(outcome, bound=bound) if isinstance(bound, float) else outcome)
-        return analyze(runs, failed, bool(self.remaining), points(self._jobs))
+        return analyze(runs, failed, bool(self.remaining), points(self._jobs), self._metric)
 
     def _take(self, job: Job, answer: Answer) -> None:
         setting, contender, seed = place = _place(job)
@@ -67,7 +69,7 @@ class Study:
                     f"the bound of {setting} is looser than usual: {reason}", stacklevel=1
                 )
         else:
-            self._outcomes[place] = Run.of(job, answer)
+            self._outcomes[place] = Run.of(job, answer, self._metric)
 
 
 def _answers(jobs: Sequence[Job], processes: int | None, cluster: str | None) -> Answers:

@@ -1,6 +1,6 @@
 "use strict";
 
-data.curves.forEach(({ axis: title, lines, bound }, index) => {
+data.curves.forEach(({ metric, axis: title, lines, bound }, index) => {
   const traces = lines.map(({ name, x, y, margins }, i) => ({
     name: plain(name), x, y, mode: "lines+markers", line: { color: PALETTE[i % PALETTE.length] },
     error_y: { array: margins, thickness: 1.5, width: 4 }, customdata: margins,
@@ -17,6 +17,6 @@ data.curves.forEach(({ axis: title, lines, bound }, index) => {
   draw(`curves-${index}`, traces, {
     height: 360, showlegend: false, margin: { l: 50, r: 16, t: 10, b: 48 },
     xaxis: axis(plain(title), { type, tickvals: values.length <= 12 ? values : undefined }),
-    yaxis: axis("mean Θ", { rangemode: "nonnegative", autorangeoptions: { include: 0 } }),
+    yaxis: axis(`mean ${plain(metric)}`, { rangemode: "nonnegative", autorangeoptions: { include: 0 } }),
   });
 });
