@@ -28,8 +28,6 @@ def zipped(*names):
         (zipped("list.csv"), "an archive with no .sigmf-meta", "Unpack it"),
         (bytes(range(256)) * 9, "binary data", "not analysed"),
         ("<!DOCTYPE html>\n<html><body>f_mhz</body></html>", "a web page", "as CSV"),
-        ('<?xml version="1.0"?>\n<gpx version="1.1"></gpx>', "a GPX track", "no frequencies"),
-        ("time,LAT,LON,MMSI\n1,40.5,-74.1,367\n", "a log of positions", "--column"),
         (SMALL, "a scenario already", "twin run"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 30 else "",

@@ -42,7 +42,7 @@ def import_file(
     path = Path(file)
     _refuse_losses(path, [Path(target) for target in (out, plot) if target is not None], force)
     goals, system = goals_from(flags), load_base(None if base is None else Path(base))
-    findings = detect.read(path, hints_from(flags, draws=plot is not None))
+    findings = detect.read(path, hints_from(flags, plot is not None, bool(system.system.sites)))
     if not flags.get("keep_spans"):
         find_rhythms(findings)
     text, account = assemble(path, findings, goals, system)

@@ -22,7 +22,7 @@ def import_(
     ] = None,
     force: shared.Force = False,
     base: Annotated[
-        Path | None, flag("--base", "SCENARIO", "Take its system and scheduler.")
+        Path | None, flag("--base", "SCENARIO", "Take its system, sites and scheduler.")
     ] = None,
     goal: Annotated[
         Text, flag("--goal", "SHARE", "For tracks that have none. Default: 0.1.")
@@ -34,7 +34,7 @@ def import_(
         Text, flag("--utilization", "U", "Scale all goals to this load.")
     ] = None,
     encoding: Annotated[Text, flag("--encoding", "NAME", "A code page, like cp1250.")] = None,
-    kind: Annotated[Text, flag("--kind", "KIND", "Tables: list, trace or pulses.")] = None,
+    kind: Annotated[Text, flag("--kind", "KIND", "Tables: list, trace, pulses or paths.")] = None,
     sheet: Annotated[
         Text, flag("--sheet", "NAME", "Tables: which, if the file has several.")
     ] = None,
@@ -55,6 +55,10 @@ def import_(
     vanish_column: Annotated[Text, _column("vanish")] = None,
     level_column: Annotated[Text, _column("level")] = None,
     pulse_width_column: Annotated[Text, _column("pulse width")] = None,
+    time_column: Annotated[Text, _column("time")] = None,
+    lat_column: Annotated[Text, _column("lat")] = None,
+    lon_column: Annotated[Text, _column("lon")] = None,
+    height_column: Annotated[Text, _column("height")] = None,
     unit: Annotated[
         Text, flag("--unit", "UNIT", "Of frequencies that state none: Hz, kHz, MHz or GHz.")
     ] = None,
@@ -81,11 +85,27 @@ def import_(
     keep_spans: Annotated[
         bool, shared.switch("--keep-spans", "List every burst, even where they keep a rhythm.")
     ] = False,
+    band: Annotated[Text, flag("--band", "LOW,HIGH", "Positions: where to draw emitters.")] = None,
+    height_unit: Annotated[Text, flag("--height-unit", "UNIT", "Positions: m or ft.")] = None,
+    height: Annotated[
+        Text, flag("--height", "LENGTH", "Positions: of those that have none.")
+    ] = None,
+    height_error: Annotated[
+        Text, flag("--height-error", "LENGTH", "Positions: how well a fix knows the height.")
+    ] = None,
+    accuracy: Annotated[Text, flag("--accuracy", "LENGTH", "Positions: of every track.")] = None,
+    tolerance: Annotated[
+        Text, flag("--tolerance", "LENGTH", "Positions: of thinning. Default: 20m.")
+    ] = None,
+    motion: Annotated[
+        Text, flag("--motion", "KIND", "Positions: airliner, agile or surface.")
+    ] = None,
 ) -> None:
-    """Turn an emitter list or a recording into a scenario.
+    """Turn an emitter list, a recording or a position log into a scenario.
 
     Reads lists in CSV, xlsx, JSON and XML; sweeps from rtl_power, rtl_power_fftw, hackrf_sweep and
-    soapy_power; analysers' traces; pulse tables; and SigMF. Name a column by its header or number.
+    soapy_power; analysers' traces; pulse tables; SigMF; and positions in tables, GPX and readsb
+    traces. Name a column by its header or number.
     """
     flags: dict[str, Any] = locals() | {"where": shared.pairs("--where", where)}
     scenario = twin.import_file(flags.pop("file"), out=flags.pop("output"), progress=True, **flags)

@@ -61,7 +61,8 @@ def assemble(path: Path, findings: Findings, goals: Goals, base: Scenario) -> tu
     )
     data["plans"] = _plans(findings, base)
     data["tracks"] = [
-        {"id": next(names), "goal": next(rates), **_lifetimes(track.emitters)} for track in tracks
+        {"id": next(names), "goal": next(rates), **_lifetimes(track.emitters), **track.placing}
+        for track in tracks
     ]
     data["surveys"] = [
         {"id": next(names), "goal": next(rates), "band": [*map(millions, band)]}

@@ -11,6 +11,9 @@ from twin.importers import unsupported
 from twin.importers.findings import Findings
 from twin.importers.hints import Hints
 from twin.importers.lists import emitter_list
+from twin.importers.paths import documents, table_log
+from twin.importers.paths.roles import is_position_log
+from twin.importers.paths.targets import make_tracks
 from twin.importers.pulses import pulse_table
 from twin.importers.sigmf import annotations, archive
 from twin.importers.spectra import fftw, recording, sweep_rows, trace
@@ -61,7 +64,11 @@ def _read_text(path: Path, hints: Hints) -> Findings:
     unsupported.refuse_by_text(path, start)
     if start.startswith("{") and _SIGMF.search(start):
         return annotations.read(whole(), str(path), hints)
-    if not hints.kind and any(map(sweep_rows.is_row, start.split("\n"))):
+    if documents.is_gpx(start) or documents.is_readsb(start):
+        findings = Findings()
+        reader = documents.read_gpx if documents.is_gpx(start) else documents.read_readsb
+        return make_tracks(path, reader(path, whole(), findings), hints.traffic, findings)
+    if not (hints.kind or hints.traffic.band) and any(map(sweep_rows.is_row, start.split("\n"))):
         return recording.read(path, sweep_rows.readings, hints)
     if not hints.kind and fftw.is_output(start):
         return recording.read(path, fftw.readings, hints)
@@ -76,12 +83,14 @@ def _read_text(path: Path, hints: Hints) -> Findings:
 
 
 def _read_table(table: Table, hints: Hints) -> Findings:
+    if is_position_log(table, hints):
+        findings = Findings()
+        log = table_log.read(table, hints, findings)
+        return make_tracks(Path(table.file), log, hints.traffic, findings)
     if pulse_table.is_pulse_table(table, hints):
         return pulse_table.read(table, table.rows, hints)
     if hints.kind != "list" and (found := find_trace(table, hints)):
         return trace.read(found, hints)
-    if not hints.columns:
-        unsupported.refuse_positions(table)
     return emitter_list.read(table, hints)
 
 

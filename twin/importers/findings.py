@@ -3,6 +3,7 @@
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +38,8 @@ class FoundTrack:
     name: str
     emitters: list[FoundEmitter]
     goal: float | None = None
+    placing: dict[str, Any] = field(default_factory=dict)
+    """Its path and what goes with that, as keys of a scenario."""
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,18 @@
 """The flags of `twin import`, from the words that a user gives to hints and goals."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypedDict
 
-from twin.errors import parsed_flag, suggest
+from twin.errors import parsed_flag, quote, suggest
 from twin.importers.assemble import Goals
-from twin.importers.hints import Hints
+from twin.importers.hints import Hints, TrafficHints
+from twin.importers.paths.log import FOOT, HEIGHT_UNITS
 from twin.importers.tables.headers import FLAGS, TIME_UNITS
 from twin.model import units
-from twin.scenario.fields import positive
+from twin.model.band import Band
+from twin.model.sites import EXPECTATIONS
+from twin.scenario.fields import distance, parse_band, positive
 
 _Value = str | float | None
 _frequency, _number = positive(units.parse_frequency), positive(units.parse_number)
@@ -37,6 +41,10 @@ class Flags(TypedDict, total=False):
     vanish_column: str | None
     level_column: str | None
     pulse_width_column: str | None
+    time_column: str | None
+    lat_column: str | None
+    lon_column: str | None
+    height_column: str | None
     unit: str | None
     bandwidth_unit: str | None
     time_unit: str | None
@@ -49,6 +57,13 @@ class Flags(TypedDict, total=False):
     center: _Value
     sample_rate: _Value
     keep_spans: bool
+    band: str | Sequence[str | float] | None
+    height_unit: str | None
+    height: _Value
+    height_error: _Value
+    accuracy: _Value
+    tolerance: _Value
+    motion: str | None
 
 
 def goals_from(flags: Flags) -> Goals:
@@ -59,11 +74,12 @@ def goals_from(flags: Flags) -> Goals:
     )
 
 
-def hints_from(flags: Flags, draws: bool) -> Hints:
+def hints_from(flags: Flags, draws: bool, has_sites: bool) -> Hints:
     given: Mapping[str, Any] = flags
     named = {role: given.get(flag[2:].replace("-", "_")) for role, flag in FLAGS.items()}
+    named["appear"] = named["appear"] or flags.get("time_column")
     return Hints(
-        kind=_choice(flags, "kind", _same("list", "trace", "pulses")),
+        kind=_choice(flags, "kind", _same("list", "trace", "pulses", "paths")),
         encoding=flags.get("encoding"),
         sheet=flags.get("sheet"),
         columns={
@@ -84,8 +100,29 @@ def hints_from(flags: Flags, draws: bool) -> Hints:
         recording=flags.get("recording"),
         center=_parsed(flags, "center", _frequency),
         sample_rate=_parsed(flags, "sample_rate", _number),
+        traffic=TrafficHints(
+            has_sites=has_sites,
+            band=_parsed(flags, "band", _band),
+            width=_parsed(flags, "bandwidth", _frequency),
+            height_unit=_choice(flags, "height_unit", {"m": 1.0, "ft": FOOT}, HEIGHT_UNITS),
+            height=_parsed(flags, "height", units.parse_length),
+            height_error=_parsed(flags, "height_error", distance),
+            accuracy=_parsed(flags, "accuracy", positive(distance)),
+            tolerance=_parsed(flags, "tolerance", distance),
+            motion=_choice(flags, "motion", _same(*EXPECTATIONS)),
+        ),
         draws=draws,
     )
+
+
+def _band(value: Any) -> Band:
+    """In `9.3-9.5 GHz`, the unit is that of both."""
+    if not isinstance(value, str):
+        return parse_band(value)
+    if len(ends := re.split(r"\s*(?:[,:–-]|\.\.|\bto\b)\s*", value.strip("[]() "))) != 2:
+        raise ValueError(f"found {quote(value)}. Give its two ends, like 9300,9500 or 9.3-9.5GHz.")
+    low, high = ends
+    return parse_band([low if units.split_unit(low)[1] else low + units.split_unit(high)[1], high])
 
 
 def _parsed(flags: Mapping[str, Any], name: str, parse: Callable[[object], Any]) -> Any:

@@ -3,9 +3,27 @@
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
-Kind: TypeAlias = Literal["list", "trace", "pulses"]
+from twin.model import sites
+from twin.model.band import Band
+
+Kind: TypeAlias = Literal["list", "trace", "pulses", "paths"]
 DateOrder: TypeAlias = Literal["dmy", "mdy"]
 Scale: TypeAlias = Literal["db", "linear"]
+
+
+@dataclass(frozen=True)
+class TrafficHints:
+    """For a log of positions. Lengths are metres, and a unit the metres in one."""
+
+    has_sites: bool = False
+    band: Band | None = None
+    width: int | None = None
+    height_unit: float | None = None
+    height: float | None = None
+    height_error: float | None = None
+    accuracy: float | None = None
+    tolerance: float | None = None
+    motion: sites.Kind | None = None
 
 
 @dataclass(frozen=True)
@@ -29,5 +47,6 @@ class Hints:
     recording: str | None = None
     center: int | None = None
     sample_rate: float | None = None
+    traffic: TrafficHints = TrafficHints()
     draws: bool = False
     """Whether to keep a picture of the levels."""

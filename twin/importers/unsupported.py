@@ -5,14 +5,11 @@ import zipfile
 from pathlib import Path
 
 from twin.errors import InputError
-from twin.importers.tables import headers
-from twin.importers.tables.table import Table
 
-FORMATS = "a list (CSV, xlsx, JSON, XML), a sweep, a trace, a pulse table or SigMF"
+FORMATS = "a list (CSV, xlsx, JSON, XML), a sweep, a trace, pulses, SigMF or a position log"
 _EXPORT = "Export the table as CSV."
 _UNPACK = "Unpack it, and import the file itself. Only gzip is read as it is."
 _SAMPLES = "Samples are not analysed. Import a sweep, or SigMF metadata with annotations."
-_PLACES = "It holds places and no frequencies. Import a list of the emitters instead."
 _MAGIC = (
     (rb"\xd0\xcf\x11\xe0", "an old or encrypted Excel file", "Save it as xlsx or CSV."),
     (rb"%PDF", "a PDF document", "Copy its table into a spreadsheet, and save that as CSV."),
@@ -32,7 +29,7 @@ _IN_ZIP = (
     ("word/", "a Word document", "Copy its table into a spreadsheet, and save that as CSV."),
     ("xl/workbook.bin", "a binary Excel workbook", "Save it as xlsx or CSV."),
     ("Index/", "a Numbers document", "Export it as xlsx or CSV."),
-    ("doc.kml", "a KMZ map", _PLACES),
+    ("doc.kml", "a KMZ map", "Export its tracks as GPX or CSV."),
 )
 _TEXTS = (
     (
@@ -40,7 +37,6 @@ _TEXTS = (
         "a web page",
         "Save the raw file that it shows, or its table as CSV.",
     ),
-    (r"\A<.*<gpx[\s>]|\A<gpx[\s>]", "a GPX track", _PLACES),
     (
         r"\A<.*schemas-microsoft-com:office:spreadsheet",
         "an Excel 2003 XML sheet",
@@ -97,15 +93,6 @@ def refuse_by_text(path: Path, head: str) -> None:
     for pattern, what, remedy in _TEXTS:
         if re.search(pattern, head[:4096], re.IGNORECASE | re.DOTALL | re.MULTILINE):
             raise _refusal(path, what, remedy)
-
-
-def refuse_positions(table: Table) -> None:
-    said = {word for header in table.header for word in headers.words(header)}
-    placed = said & {"lat", "latitude", "position", "coordinates"}
-    if placed and not table.having(*headers.FREQUENCY_ROLES):
-        names = table.names(range(len(table.header)))
-        remedy = f"{_PLACES} If one of {names} is a frequency, name it with --column."
-        raise _refusal(Path(table.file), "a log of positions", remedy)
 
 
 def _refusal(path: Path, what: str, remedy: str) -> InputError:

@@ -104,7 +104,7 @@ def _time(value: object) -> int:
     return units.Micros(units.parse_time(value))
 
 
-def _band(value: Any) -> Band:
+def parse_band(value: Any) -> Band:
     if isinstance(value, Band) and value.high >= _LEAST_BAND_IN_HERTZ:
         value = [*map(units.Hertz, value)]
     # No receiver tunes to 0 Hz, so "from 0" means from the first positive frequency.
@@ -217,7 +217,7 @@ Rate = Annotated[float, PlainValidator(units.parse_rate), _SCALAR]
 Width = Annotated[int, PlainValidator(_width), _MILLIONS, _SCALAR]
 Time = Annotated[int, PlainValidator(_time), _MILLIONS, _SCALAR]
 Duration = Annotated[int, PlainValidator(positive(_time)), _MILLIONS, _SCALAR]
-BandField = Annotated[Band, PlainValidator(_band), _BOTH_MILLIONS, _PAIR]
+BandField = Annotated[Band, PlainValidator(parse_band), _BOTH_MILLIONS, _PAIR]
 TimeSpan = Annotated[Span, PlainValidator(_interval(_time, "[from, until]")), _BOTH_MILLIONS, _PAIR]
 Widths = Annotated[Span, PlainValidator(_range(_width)), _BOTH_MILLIONS, _SCALAR_OR_PAIR]
 Times = Annotated[Span, PlainValidator(_range(_time)), _BOTH_MILLIONS, _SCALAR_OR_PAIR]

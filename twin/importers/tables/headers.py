@@ -21,6 +21,9 @@ FLAGS = {
     "vanish": "--vanish-column",
     "level": "--level-column",
     "pulse width": "--pulse-width-column",
+    "lat": "--lat-column",
+    "lon": "--lon-column",
+    "height": "--height-column",
 }
 FREQUENCY_ROLES = ("frequency", "low", "high")
 TIME_UNITS: dict[str, float] = {**units.TIME_UNITS, "ns": 0.001, "nsec": 0.001, "usec": 1}

@@ -1,0 +1,149 @@
+import json
+
+import numpy as np
+import pytest
+
+from tests.support.files import bands, lives, workbook
+from tests.support.places import horizontal, place, system
+from tests.support.worlds import drive
+from twin.geo.earth import Path
+from twin.schedulers.sweep import Sweep
+
+NOON = 1_772_366_400  # 2026-03-01
+FLIGHT = [(0, 50.3, 15.0), (10, 50.32, 15.0), (20, 50.32, 15.03)]
+PATH = [(time * 10**6, lat, lon, 3048) for time, lat, lon in FLIGHT]
+
+
+@pytest.fixture
+def flags(write):
+    return (
+        "--band",
+        "9.3-9.5GHz",
+        "--base",
+        write(json.dumps({"system": system()}), "base.yaml").name,
+    )
+
+
+def table(header, form, points=FLIGHT):
+    return "\n".join([header, *(form(*point) for point in points)]) + "\n"
+
+
+def gpx(*tracks):
+    body = "".join(f"<trk><name>{n}</name><trkseg>{points}</trkseg></trk>" for n, points in tracks)
+    return f'<?xml version="1.0"?>\n<gpx xmlns="http://www.topografix.com/GPX/1/1">{body}</gpx>'
+
+
+def gpx_point(t, lat, lon):
+    inner = f"<ele>3048</ele><time>2026-03-01T12:00:{t:02}Z</time>"
+    return f'<trkpt lat="{lat}" lon="{lon}">{inner}</trkpt>'
+
+
+PLAIN = "time,lat,lon,height_m", "{},{},{},3048".format
+FORMS = {
+    "plain": table(*PLAIN),
+    "unordered": table(*PLAIN, FLIGHT[::-1]),
+    "OpenSky": table(
+        "time,icao24,lat,lon,callsign,baroaltitude,geoaltitude,lastposupdate",
+        lambda t, lat, lon: f"{NOON + 15 + t // 5},4068e1,{lat},{lon},BAW1,3048,,{NOON + t}.5",
+    ),
+    "Flightradar24": table(
+        "Timestamp,UTC,Callsign,Position,Altitude,Speed,Direction",
+        lambda t, lat, lon: f'{NOON + t},2026-03-01T12:00:{t:02}Z,BAW1,"{lat},{lon}",10000,430,0',
+    ),
+    "German": table(
+        "Date;Time;Longitude;Latitude;Altitude (ft)",
+        lambda t, lat, lon: f"01.03.2026;12:00:{t:02};{lon};{lat};10000".replace(
+            "0.3", "0,3"
+        ).replace("5.0", "5,0"),
+    ),
+    "midnight": table(
+        "time,lat,lon,alt",
+        lambda t, lat, lon: f"{'00:00:05' if t == 20 else f'23:59:{45 + t}'},{lat}N,{lon}E,3048 m",
+    ),
+    "xlsx": workbook(log=[["t", "lat", "lon", "elevation (m)"], *([*p, 3048] for p in FLIGHT)]),
+    "JSON": json.dumps(
+        [{"time": t, "lat": lat, "lon": lon, "alt_ft": 1e4} for t, lat, lon in FLIGHT]
+    ),
+    "readsb": json.dumps(
+        {"icao": "4068e1", "timestamp": NOON, "trace": [[*p, 1e4, 430] for p in FLIGHT]}
+    ),
+    "GPX": gpx(("empty", ""), ("flight", "".join(gpx_point(*point) for point in FLIGHT))),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_gives_the_same_flight(imported, flags, form):
+    scenario, _ = imported(FORMS[form], *flags)
+    (track,) = scenario.tracks
+    assert (list(track.path), track.kind, lives(scenario)) == (PATH, "airliner", [(0, 20)])
+    assert 9.3e9 <= bands(scenario)[0].low < bands(scenario)[0].high <= 9.5e9
+
+
+def test_what_it_makes_runs_and_is_tracked(imported, flags):
+    scenario, _ = imported(FORMS["OpenSky"], *flags, "--accuracy", "1 km")
+    assert scenario.tracks[0].id == "4068e1"
+    assert drive(scenario, Sweep())[0].position.held_share > 0.9
+
+
+def test_feet_or_metres_is_never_guessed(imported, refused, flags):
+    content = table("time,lat,lon,altitude", "{},{},{},10000".format)
+    assert "input:2: altitude: could be feet or metres" in refused(content, *flags)
+    assert list(imported(content, *flags, "--height-unit", "feet")[0].tracks[0].path) == PATH
+
+
+def test_it_asks_for_the_band_the_sites_and_a_missing_column(refused, flags):
+    assert "--band" in (said := refused(FORMS["GPX"])) and "--base" in said
+    assert "--base" not in refused(FORMS["plain"], *flags[2:])
+    assert "--time-column" in refused(FORMS["plain"].replace("time", "when"), *flags)
+    assert "is reversed" in refused(FORMS["plain"], "--band", "9500,9300")
+
+
+def test_ships_keep_apart_and_bad_points_are_reported(imported, flags):
+    rows = [
+        "13/03/2026 00:00:00,1,15.1,57.0",  # a wild first point
+        "13/03/2026 00:00:10,1,15.1,50.1",
+        "13/03/2026 00:00:10,1,15.1,50.1",
+        "13/03/2026 00:00:20,2,15.2,50.0",
+        "13/03/2026 00:01:00,1,181,91",
+        "13/03/2026 00:02:00,1,15.1,50.101",
+        "13/03/2026 00:02:30,1,16.1,50.101",
+        "13/03/2026 00:03:00,1,15.1,50.101",
+        "13/03/2026 00:50:00,1,15.1,50.102",
+    ]
+    scenario, account = imported("\n".join(["# Timestamp,MMSI,Longitude,Latitude", *rows]), *flags)
+    assert [track.id for track in scenario.tracks] == ["1", "1 (2)", "2"]
+    assert lives(scenario) == [(0, 170), (2990, 3050), (10, 70)]
+    assert {(track.kind, track.path[0][3]) for track in scenario.tracks} == {("surface", 0)}
+    for said in ("the others: line 2, line 8", "of another: line 4", "possible position: line 6"):
+        assert said in " ".join(account.split())
+
+
+def test_an_aircraft_that_seems_to_halt_in_flight_has_stale_points(imported, flags):
+    scenario, account = imported(
+        table(*PLAIN, [FLIGHT[0], (5, *FLIGHT[0][1:]), *FLIGHT[1:]]), *flags
+    )
+    assert list(scenario.tracks[0].path) == PATH
+    assert "1 × stale point" in account
+
+
+def test_on_the_ground_is_the_lowest_height_reported(imported, flags):
+    trace = [
+        [0, 50.3, 15, "ground"],
+        [10, 50.305, 15, 1200],
+        [20, 50.32, 15, 3000],
+        [30, 50.33, 15.02, None],
+    ]
+    scenario, _ = imported(json.dumps({"icao": "a", "timestamp": NOON, "trace": trace}), *flags)
+    assert [point[3] for point in scenario.tracks[0].path] == [365.76, 365.76, 914.4, 914.4]
+
+
+@pytest.mark.parametrize("tolerance", [5, 200])
+def test_a_long_path_is_thinned_within_the_tolerance(imported, flags, tolerance):
+    seconds = np.arange(1500.0)
+    truth = place(30 + 5 * np.sin(seconds / 100), seconds / 4 + 0.02 * np.sin(seconds / 9), 3048)
+    content = table(*PLAIN, np.c_[seconds, truth[:, :2]].tolist())
+    scenario, account = imported(content, *flags, "--tolerance", tolerance)
+    path = scenario.tracks[0].path
+    assert len(path) < 1500 / np.sqrt(tolerance)
+    assert 0.5 * tolerance < horizontal(Path(path).at(seconds * 1e6), truth).max() <= tolerance
+    assert f"within {tolerance} m" in " ".join(account.split())

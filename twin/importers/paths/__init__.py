@@ -1,0 +1,1 @@
+"""Logs of positions, which say where targets went and nothing of what they sent."""

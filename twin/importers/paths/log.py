@@ -1,0 +1,29 @@
+"""What every kind of position log comes to."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+FOOT = 0.3048
+HEIGHT_UNITS = dict.fromkeys(["m", "metre", "metres", "meter", "meters"], 1.0)
+HEIGHT_UNITS |= dict.fromkeys(["ft", "feet", "foot"], FOOT)
+
+
+class Report(NamedTuple):
+    time: int
+    """µs on any clock."""
+    lat: float
+    lon: float
+    height: float
+    """Metres, or NaN."""
+    place: str
+    """In the file."""
+
+
+@dataclass
+class Log:
+    reports: dict[str, list[Report]] = field(default_factory=dict)
+    """By target."""
+    is_of_ships: bool = False
+
+    def add(self, target: str, report: Report) -> None:
+        self.reports.setdefault(target, []).append(report)
