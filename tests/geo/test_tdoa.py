@@ -41,10 +41,12 @@ def test_exact_times_give_the_exact_place_anywhere_on_earth(centre):
     assert horizontal(solved(sites, truth, 0, 0).places, truth).max() < 0.5
 
 
-def test_without_a_reported_height_no_fix_lands_underground():
-    truth = ring(30, height=3000)
+@pytest.mark.parametrize(("km", "height"), [(5, 6000), (30, 3000), (40, 6000), (100, 9000)])
+def test_without_a_reported_height_the_mirror_image_underground_is_no_rival(km, height):
+    truth = ring(km, height, 180)
     found = solved(STAR, truth, 5000, prior=6000)
     assert found.places[:, 2].min() > 0
+    assert not found.ambiguous.any()
     assert np.mean(horizontal(found.places, truth) < 3 * horizontal_error(found.covariances)) > 0.98
 
 

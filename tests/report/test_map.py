@@ -27,7 +27,7 @@ def world(centre=(50, 15), **hardware):
     tracks = [
         track(NAME, 9000, (40, 355, 9000), (40, 3, 9000), accuracy=200, height_error=50),
         track("late ship", 3000, (20, 90, 10), kind="surface", appear=6),
-        track("lost", 5000, (900, 0, 100)),
+        track("lost", 5000, (900, 0, 100), goal=0),
     ]
     return scenario({"plans": 10, "system": system(star(centre), **hardware), "tracks": tracks})
 

@@ -8,7 +8,7 @@ from tests.support.worlds import scenario
 from twin.schedulers.sweep import Sweep
 from twin.study.metrics import Metric
 
-PATH = [[0, *place(60, 10, 9000).tolist()], [20, *place(60, 15, 9000).tolist()]]
+PATH = [[4 * n, *place(40 + n % 2 / 4, n, 6000).tolist()] for n in range(4)]  # a zigzag
 WORLD = {
     "name": "w",
     "plans": 6,

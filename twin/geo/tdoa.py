@@ -10,13 +10,14 @@ from twin.geo.starts import cold_starts
 from twin.model.arrays import Flags, Floats, Integers
 
 LEAST_NODES = 3
-_MOST_STEPS = 40
+_MOST_STEPS = 25
 _LONGEST_STEP = 200_000.0
-_SETTLED = 1e-4  # A step that would lower χ² by less is not taken.
+_SETTLED = 1e-3  # A step that would lower χ² by less than this, or this share, is not taken.
 _PLAUSIBLE = 9.0  # How much more χ² than the best a rival may have.
 _DISTINCT = 25.0  # The squared standard deviations from which it is another place.
 _MISFIT = 30.0  # The χ² from which a near start is not believed.
-_HIDDEN = 25.0  # What a place beyond the horizon counts in χ².
+_HIDDEN = 25.0  # What a place underground or beyond the horizon counts in χ².
+_UNDERGROUND = -500.0
 
 
 class Receptions(NamedTuple):
@@ -49,7 +50,7 @@ def solve(network: Network, receptions: Receptions, expected: Floats | None = No
     if len(warm := np.flatnonzero(~np.isnan(expected[:, 0]))):
         places[warm], misfit[warm] = _refined(network, receptions.at(warm), expected[warm])
     ambiguous = np.zeros(count, bool)
-    if len(cold := np.flatnonzero(misfit > _MISFIT)):
+    if len(cold := np.flatnonzero((misfit > _MISFIT) | (places[:, 2] < _UNDERGROUND))):
         places[cold], ambiguous[cold] = _searched(network, receptions.at(cold), expected[cold])
     spread = covariances(places, network, receptions.heard, receptions.height_error)
     return Positions(places, spread, ambiguous)
@@ -69,9 +70,11 @@ def _searched(network: Network, given: Receptions, expected: Floats) -> tuple[Fl
     rank = np.where(has_hint[:, None], np.where(is_plausible, nearness, np.inf), misfit)
     best = rank.argmin(axis=1)
     found = places[each, best]
-    apart = (spots - spots[each, best, None]) @ earth.axes(found)[:, :2].mT
+    offsets = (spots - spots[each, best, None]) @ earth.axes(found).mT
+    apart = offsets[..., :2]
     spread = covariances(found, network, given.heard, given.height_error)[:, :2, :2]
     is_distinct = (apart @ np.linalg.pinv(spread, hermitian=True) * apart).sum(axis=-1) > _DISTINCT
+    is_distinct &= np.linalg.norm(apart, axis=-1) > np.abs(offsets[..., 2])  # Not just above it.
     return found, (is_plausible & is_distinct).any(axis=1) & ~has_hint
 
 
@@ -80,7 +83,7 @@ def _is_hidden(network: Network, given: Receptions, places: Floats) -> Flags:
     highest = given.height + 3 * given.height_error
     limit = reception.horizon(highest)[:, None] + reception.horizon(network.sites[:, 2])
     is_beyond = reception.ranges(network.sites, places) > 1.5 * limit
-    return np.asarray((is_beyond & given.heard).any(axis=1))
+    return np.asarray((is_beyond & given.heard).any(axis=1) | (places[:, 2] < _UNDERGROUND))
 
 
 def _refined(network: Network, given: Receptions, starts: Floats) -> tuple[Floats, Floats]:
@@ -101,7 +104,8 @@ def _refined(network: Network, given: Receptions, starts: Floats) -> tuple[Float
         step *= _LONGEST_STEP / np.maximum(length, _LONGEST_STEP)
         steps[busy] = np.where(is_better[:, None], step, steps[busy] / 4)
         places[busy[is_better]], misfit[busy[is_better]] = trials[is_better], own[is_better]
-        busy = busy[np.where(is_better, gain > _SETTLED, np.abs(steps[busy]).max(axis=1) > 0.01)]
+        is_promising = gain > _SETTLED * np.maximum(own, 1)
+        busy = busy[np.where(is_better, is_promising, np.abs(steps[busy]).max(axis=1) > 0.1)]
         if not len(busy):
             break
         trials = earth.moved(places[busy], steps[busy])

@@ -27,7 +27,7 @@ def predicted(
 ) -> tuple[Floats, Floats]:
     time = np.asarray(seconds, float)[..., None, None]
     move = np.eye(4) + time * _DRIFT
-    added = sum(time**power * own for power, own in enumerate(_BY_POWER, 1))
+    added = np.tensordot(time[..., 0] ** np.arange(1, 4), _BY_POWER, 1)
     return (
         (move @ states[..., None])[..., 0],
         move @ covariances @ move.mT + noise[:, None, None] * added,

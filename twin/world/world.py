@@ -53,7 +53,7 @@ class World:
         if system.sites:
             from twin.world import positions  # Only a world with sites loads geodesy.
 
-            self.plotter = positions.Plotter(script, self.scene.targets)
+            self.plotter = positions.Plotter(script, self.scene.targets, writes_requests)
         self.planner = Planner(script, self._nodes, picture, self.referee)
         self.planner.writes_requests = writes_requests
         self.plans = 0

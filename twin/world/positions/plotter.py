@@ -14,7 +14,7 @@ from twin.scenario.script import Script
 from twin.scenario.whereabouts import Whereabouts
 from twin.world.positions.measuring import Instruments
 from twin.world.positions.scores import Scores
-from twin.world.positions.tracks import NEVER, Tracks
+from twin.world.positions.tracks import NEVER, Tracks, Updates
 from twin.world.records import Marks, Plot
 from twin.world.targets import Source, Target
 
@@ -33,8 +33,9 @@ class _Fixes(NamedTuple):
 
 
 class Plotter:
-    def __init__(self, script: Script, targets: list[Target]) -> None:
-        system, self._script = script.system, script
+    def __init__(self, script: Script, targets: list[Target], publishes: bool) -> None:
+        """If it `publishes`, the targets are given estimates for the requests."""
+        system, self._script, self._publishes = script.system, script, publishes
         self.targets = [target for target in targets if target.spec.path]
         self.rows = {target: row for row, target in enumerate(self.targets)}
         lives = [(own.steps.start, own.steps.start + len(own.steps)) for own in self.targets]
@@ -52,22 +53,22 @@ class Plotter:
     def plot(self, steps: range, hearings: Hearings) -> Plot:
         self._look_ahead(steps)
         fixes = self._solved(hearings)
-        alive, followed = [], []
+        at, near = np.array(steps)[:, None], self._near
+        when, which = np.nonzero((self._first[near] <= at) & (at < self._stop[near]))
+        rows, when, last = near[which], when + steps.start, []
         for step in steps:
-            now = fixes.steps == step
-            if now.any():
-                rows, heights = fixes.rows[now], fixes.places[now, 2]
-                self._tracks.update(rows, step, fixes.points[now], fixes.errors[now], heights)
-            rows = self._near[(self._first[self._near] <= step) & (step < self._stop[self._near])]
-            alive.append((rows, np.full(len(rows), step)))
-            rows = rows[self._tracks.updated_at[rows] != NEVER]
-            coasted = self._tracks.at(rows, step)
-            followed.append((rows, np.full(len(rows), step), *coasted, self._tracks.heights[rows]))
-        self._tracks.publish(np.unique(fixes.rows))
-        rows, at = map(np.concatenate, zip(*alive, strict=True))
-        truth = Marks(rows, at, *self._truth(rows, at))
-        tracks = self._scored_tracks(*map(np.concatenate, zip(*followed, strict=True)))
-        return Plot(truth, self._scored_fixes(fixes), tracks)
+            if (now := fixes.steps == step).any():
+                own = fixes.rows[now], step, fixes.points[now], fixes.errors[now]
+                self._tracks.update(*own, heights=fixes.places[now, 2])
+            last.append(self._tracks.last(rows[when == step]))
+        if self._publishes:
+            self._tracks.publish(np.unique(fixes.rows))
+        updates = [np.concatenate(own) for own in zip(*last, strict=True)]
+        is_tracked = Updates(*updates).steps != NEVER
+        tracks = self._scored_tracks(
+            Updates(*(own[is_tracked] for own in updates)), when[is_tracked]
+        )
+        return Plot(Marks(rows, when, *self._truth(rows, when)), self._scored_fixes(fixes), tracks)
 
     def _look_ahead(self, steps: range) -> None:
         if steps.stop <= self._ahead.stop:
@@ -111,11 +112,10 @@ class Plotter:
         self.scores.fixes.add(fixes.rows, errors)
         return Marks(*fixes, errors)
 
-    def _scored_tracks(
-        self, rows: Integers, steps: Integers, states: Floats, covariances: Floats, heights: Floats
-    ) -> Marks:
+    def _scored_tracks(self, last: Updates, steps: Integers) -> Marks:
+        rows, (states, covariances) = last.rows, self._tracks.coasted(last, steps)
         points, spreads, truth = states[:, :2], covariances[:, :2, :2], self._truth(rows, steps)[1]
         errors = self._plane.distances(points, truth)
         self.scores.add(rows, errors, tracker.nees(points - truth, spreads))
-        places = self._plane.places(points, heights)
+        places = self._plane.places(points, last.heights)
         return Marks(rows, steps, places, points, spreads, errors, states[:, 2:])

@@ -1,6 +1,7 @@
 """The tracker's state for every target with a path. It is given positions, and never the truth."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,14 @@ from twin.world.positions.measuring import prior_height
 from twin.world.targets import Target
 
 NEVER = -1
+
+
+class Updates(NamedTuple):
+    rows: Integers
+    steps: Integers
+    states: Floats
+    covariances: Floats
+    heights: Floats
 
 
 class Tracks:
@@ -29,16 +38,23 @@ class Tracks:
         self.heights = np.zeros(len(targets))
         self.updated_at = np.full(len(targets), NEVER)
 
-    def at(self, rows: Integers, steps: Integers | int) -> tuple[Floats, Floats]:
-        """States and covariances, coasted to those steps."""
-        seconds = (steps - self.updated_at[rows]) * self._step_seconds
-        return tracker.predicted(
-            self._states[rows], self._covariances[rows], self._noise[rows], seconds
+    def last(self, rows: Integers) -> Updates:
+        return Updates(
+            rows,
+            self.updated_at[rows],
+            self._states[rows],
+            self._covariances[rows],
+            self.heights[rows],
         )
+
+    def coasted(self, last: Updates, steps: Integers | int) -> tuple[Floats, Floats]:
+        """States and covariances in those steps."""
+        seconds = (steps - last.steps) * self._step_seconds
+        return tracker.predicted(last.states, last.covariances, self._noise[last.rows], seconds)
 
     def expected(self, rows: Integers, steps: Integers, worst_error: float) -> Floats:
         """Places, or NaN where there is no track, or too vague a one."""
-        states, covariances = self.at(rows, steps)
+        states, covariances = self.coasted(self.last(rows), steps)
         places = self._plane.places(states[:, :2], self.heights[rows])
         is_known = (self.updated_at[rows] != NEVER) & (horizontal_error(covariances) < worst_error)
         return np.where(is_known[:, None], places, np.nan)
@@ -48,12 +64,14 @@ class Tracks:
     ) -> None:
         is_new = self.updated_at[rows] == NEVER
         old, new = rows[~is_new], rows[is_new]
-        self._states[old], self._covariances[old] = tracker.updated(
-            *self.at(old, step), points[~is_new], errors[~is_new]
-        )
-        self._states[new], self._covariances[new] = tracker.started(
-            points[is_new], errors[is_new], self._speed_spread[new]
-        )
+        if len(old):
+            self._states[old], self._covariances[old] = tracker.updated(
+                *self.coasted(self.last(old), step), points[~is_new], errors[~is_new]
+            )
+        if len(new):
+            self._states[new], self._covariances[new] = tracker.started(
+                points[is_new], errors[is_new], self._speed_spread[new]
+            )
         self.heights[rows], self.updated_at[rows] = heights, step
 
     def publish(self, rows: Integers) -> None:
