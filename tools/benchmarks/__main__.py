@@ -6,7 +6,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from tools.benchmarks import commands, files, learning, planning, release, signals
+from tools.benchmarks import commands, files, geometry, learning, planning, release, signals
 from twin.study.compare.execution import cores
 
 BENCHMARKS = {
@@ -20,6 +20,8 @@ BENCHMARKS = {
         commands.answers,
         signals.rates,
         signals.rhythms,
+        geometry.targets,
+        geometry.coverage,
         learning.environment,
         files.sweeps,
         files.pulses,

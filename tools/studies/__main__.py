@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from tools.studies import causes, living_world, paper, shortfall, signals
+from tools.studies import causes, living_world, paper, positions, shortfall, signals
 from tools.studies.comparer import Comparer
 
 STUDIES = {
@@ -12,6 +12,7 @@ STUDIES = {
     "causes": [causes.greedy_overlap, causes.lp_vertex],
     "shortfall": [shortfall.targets, shortfall.floors, shortfall.other_runs],
     "signals": [signals.diverse, signals.rhythms],
+    "positions": [positions.ranks],
     "living-world": [living_world.scenarios],
 }
 
