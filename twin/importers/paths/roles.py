@@ -9,7 +9,7 @@ _UNITS = {"m", "metres", "meters", "metre", "meter", "ft", "feet", "foot", "s", 
 _NAMES = {  # Headers without those words or spaces. The earlier is preferred.
     "lat": "latitude lat positionlat",
     "lon": "longitude lon lng long positionlong",
-    "position": "position latlon latlng coordinates location",
+    "position": "position latlon latlng coordinates",
     "height": "geoaltitude altgeom geometricaltitude altitude alt height elevation ele "
     "baroaltitude altbaro",
     "appear": "lastposupdate timeposition basedatetime timestamp datetime time t epoch unixtime "

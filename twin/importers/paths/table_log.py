@@ -23,6 +23,8 @@ _SAMPLED = 300
 
 
 def read(table: Table, hints: Hints, findings: Findings) -> Log:
+    if not table.rows:
+        raise table.error("has a header and no rows. Export it again.")
     findings.assumed += table.assumed
     columns, rows = (
         _settled(table, hints, findings),
@@ -32,6 +34,8 @@ def read(table: Table, hints: Hints, findings: Findings) -> Log:
     findings.found[1] = findings.found[1].replace("appear from", "time from")
     place_of, name = _places(columns), columns["track"]
     time_of, height_of = _times(columns, rows, hints, findings), _heights(columns, hints, findings)
+    if name is None:
+        findings.assume("With no column of ids, all rows are of one target (--track-column).")
     log = Log(is_of_ships=any(header.casefold() == "mmsi" for header in table.header))
     for row in rows:
         target = "target" if name is None else same_name(cell_at(row, name))
@@ -57,7 +61,7 @@ def _settled(table: Table, hints: Hints, findings: Findings) -> Columns:
     for role in ["appear", *("lat", "lon") * ("position" not in columns.roles)]:
         if role not in columns.roles:
             raise table.error(
-                f"has no frequencies, so it is read as a log of positions, but it lacks a column. "
+                "is read as a log of positions, but a column is not recognised. "
                 f"Name it with {roles.FLAGS[role]}, among {table.names(range(len(table.header)))}. "
                 "If it is a list of emitters, name their frequencies with --column."
             )
