@@ -25,6 +25,7 @@ def run_data(run: StoredRun) -> dict[str, Any]:
     known, discoveries = _knowledge(run)
     return {
         "nodes": system.nodes,
+        "fixNodes": system.least_nodes,
         "receivers": system.receivers_per_node,
         "stepsPerPlan": system.steps_per_plan,
         "stepSeconds": steps_to_seconds(system, 1),

@@ -62,7 +62,7 @@ def run_content(folder: Path) -> Content:
         "Spectrum": _spectrum(data),
         "Plans": section(
             "One plan, step by step",
-            "Each bar is a band that one receiver listened to. A track is fixed only where all "
+            "Each bar is a band that one receiver listened to. A track is fixed only where the "
             "nodes line up. The tasks of that moment are in the top row.",
             _PICKER,
             plot("plan"),

@@ -2,7 +2,7 @@
 // One emitter's bursts against the looks at it. Time is folded, so that a rhythm lies on one line.
 const LEAST_FOLD_STEPS = 8, UNKNOWN_FOLD_STEPS = 50, MOST_TURNS = 400;
 
-/** The steps in which some receiver covered the emitter, and those in which every node did alike. */
+/** The steps in which some receiver covered the emitter, and those in which enough nodes for a fix did. */
 function looksAt({ band: [low, high], life: [first, last] }) {
   const holds = data.configurations.map(edges => pairs(edges).some(([a, b]) => a <= low && high <= b));
   const looks = { some: [], all: [] };
@@ -11,7 +11,8 @@ function looksAt({ band: [low, high], life: [first, last] }) {
       const start = step * RECEIVERS + node * data.receivers;
       return data.cells.slice(start, start + data.receivers).filter(cell => cell > 0 && holds[cell]);
     });
-    if (nodes[0].some(cell => nodes.every(own => own.includes(cell)))) looks.all.push(step);
+    const isShared = cell => nodes.filter(own => own.includes(cell)).length >= data.fixNodes;
+    if (nodes.flat().some(isShared)) looks.all.push(step);
     else if (nodes.some(own => own.length)) looks.some.push(step);
   }
   return looks;
@@ -48,7 +49,7 @@ function showLooks(emitter) {
     : "It has no set period.") + " A look at a burst can still miss it, by retuning or by chance.";
   draw("looks", [
     folded("one receiver listens", "#b5d6ee", 0.9, spans(looks.some), fold),
-    folded("all nodes listen", BLUE, 0.9, spans(looks.all), fold),
+    folded(`${data.fixNodes < data.nodes ? "enough" : "all"} nodes listen`, BLUE, 0.9, spans(looks.all), fold),
     folded("on air", INK, 0.45, pairs(emitter.onAir), fold),
     folded("fixed", ORANGE, 0.6, spans(emitter.fixes), fold),
   ], {
