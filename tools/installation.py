@@ -28,6 +28,9 @@ COMMANDS = (
     "check s/quiet.yaml --deadline 60 --baseline b.json --update --junit junit.xml",
     "bound s/paper.yaml",
     "bound s/pop_up.yaml --plans 20",
+    "run s/air_picture.yaml --plans 5 --deadline 60 --fail-fast --out air --report",
+    "run s/radars.yaml --plans 8 --deadline 60 --fail-fast",
+    "coverage s/air_picture.yaml --height 9000 --size 20",
     "import list.xlsx --output imported.yaml",
 )
 PROGRAM = """

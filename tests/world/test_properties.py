@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from tests.support.referee import Referee, channels, exact, life
 from tests.support.strategies import TOP, emitters, legal_configurations, worlds_with_plans
 from tests.support.worlds import drive, mhz, parked, scenario, score
+from twin.hosting.wire import encode_request
 from twin.model.band import MHZ
 from twin.scenario.script import Script
 
@@ -188,6 +189,21 @@ def test_sites_never_lower_theta_and_fewer_nodes_for_a_fix_never_raise_it(case):
     lenient = world | {"system": world["system"] | {"fix_nodes": 1}}
     for easier in (without_sites(world), lenient):
         assert score(easier, plans).theta <= score(world, plans).theta + 1e-12
+
+
+@given(worlds_with_plans())
+def test_without_a_position_fix_nothing_of_a_true_path_reaches_a_request(case):
+    """Three nodes would give a position, so only two listen. The nudge is too small for reach."""
+    world, plans = (
+        case[0],
+        each_step(case[1], lambda s: [*s[:2], *([None] * len(n) for n in s[2:])]),
+    )
+    nudged = copy.deepcopy(world)
+    for track in nudged["tracks"]:
+        for point in track.get("path", ()):
+            point[1:3] = point[1] + 1e-7, point[2] - 1e-7
+    first, second = (drive(own, lambda request: plans[request.plan])[1] for own in (world, nudged))
+    assert [*map(encode_request, first)] == [*map(encode_request, second)]
 
 
 @given(worlds_with_plans())

@@ -20,8 +20,8 @@ from twin.schedulers.shortfall.search import Search
 
 _DRIFT = 0.15  # The LP is solved again once an emitter's hit rate has moved this far.
 _CURIOSITY = 5.0  # A lesson's worth in fixes, for each fix that its track is behind.
-_MOST_BEHIND = 20  # fixes, like the next
-_IDLE_CURIOSITY = 1.2
+_MOST_BEHIND = 20  # fixes
+_IDLE_CURIOSITY = 1.2  # A track that is on time is as curious as if it were so far behind.
 
 
 class Market:
@@ -80,9 +80,9 @@ class Market:
             tracks = self._tracks
             is_there = self._air_time[tracks] > 0
             prices[tracks] += self._holding.worths() * self._prices.costs[tracks] * is_there
+        prices += self._floor.surcharge(self._floor_so_far, self._standing, self._air_time)
         return Offer(
-            prices=prices
-            + self._floor.surcharge(self._floor_so_far, self._standing, self._air_time),
+            prices=prices,
             chance=forecast.chance[step],
             appeal=appeal,
             hearing=watching + learning,
