@@ -30,9 +30,9 @@ class PlanBuilder:
         room = list(map(len, self._free[step]))
         if self._least == self.nodes:
             return min(room)
-        return (
-            sorted(room)[-self._least] if self._size == self.nodes else most_fixes(room, self._size)
-        )
+        if self._size == self.nodes:  # Each fix takes from every node that has any left.
+            return sorted(room)[-self._least]
+        return most_fixes(room, self._size)
 
     def fix_sizes(self, step: int) -> list[int]:
         """How many receivers each of those would take."""

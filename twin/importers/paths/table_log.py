@@ -26,13 +26,11 @@ def read(table: Table, hints: Hints, findings: Findings) -> Log:
     if not table.rows:
         raise table.error("has a header and no rows. Export it again.")
     findings.assumed += table.assumed
-    columns, rows = (
-        _settled(table, hints, findings),
-        list(filtered(table, table.rows, hints, findings)),
-    )
+    columns = _settled(table, hints, findings)
+    rows = list(filtered(table, table.rows, hints, findings))
     findings.found[:0] = [f"a log of positions {table.form} (--kind).", *columns.account()]
     findings.found[1] = findings.found[1].replace("appear from", "time from")
-    place_of, name = _places(columns), columns["track"]
+    name = columns["track"]
     time_of, height_of = _times(columns, rows, hints, findings), _heights(columns, hints, findings)
     if name is None:
         findings.assume("With no column of ids, all rows are of one target (--track-column).")
@@ -42,7 +40,7 @@ def read(table: Table, hints: Hints, findings: Findings) -> Log:
         if (time := time_of(row)) is None or not target:
             findings.skip(f"row without {'a time' if target else 'an id'}", table.place(row))
         else:
-            log.add(target, Report(time, *place_of(row), height_of(row), table.place(row)))
+            log.add(target, Report(time, *_place(columns, row), height_of(row), table.place(row)))
     return log
 
 
@@ -77,25 +75,18 @@ def _can_be(table: Table, role: str, index: int) -> bool:
     return bool(values)
 
 
-def _places(columns: Columns) -> Callable[[Row], tuple[float, float]]:
-    def degrees(cell: str) -> float:
-        """No angle has thousands, so a comma is a decimal mark."""
-        match = re.fullmatch(r"(.+?)\s*°?\s*([NSEW]?)", cell.replace(",", ".").strip(), re.DOTALL)
-        return (
-            cells.to_float(match[1], ".") * (-1 if match[2] in ("S", "W") else 1)
-            if match
-            else math.nan
-        )
-
-    def place_of(row: Row) -> tuple[float, float]:
-        if (both := columns["position"]) is None:
-            return degrees(cell_at(row, columns.roles["lat"][0])), degrees(
-                cell_at(row, columns.roles["lon"][0])
-            )
+def _place(columns: Columns, row: Row) -> tuple[float, float]:
+    if (both := columns["position"]) is None:
+        lat, lon = (cell_at(row, columns.roles[role][0]) for role in ("lat", "lon"))
+    else:
         lat, _, lon = cell_at(row, both).strip("()[] ").replace(";", ",").partition(",")
-        return degrees(lat), degrees(lon)
+    return _degrees(lat), _degrees(lon)
 
-    return place_of
+
+def _degrees(cell: str) -> float:
+    """Or NaN. No angle has thousands, so a comma is a decimal mark."""
+    sign = -1 if cell.endswith(("S", "W")) else 1
+    return sign * cells.to_float(cell.replace(",", ".").rstrip("NSEW° "), ".")
 
 
 def _times(
@@ -110,9 +101,8 @@ def _times(
 
     timed = [row for row in rows if not cells.is_blank(cell_at(row, index))]
     sample = [(row, text(row)) for row in timed[:: 1 + len(timed) // _SAMPLED]]
-    mark = hints.decimal or (
-        "," if any(re.fullmatch(r"\d+,\d+", own) for _, own in sample) else "."
-    )
+    has_commas = any(re.fullmatch(r"\d+,\d+", own) for _, own in sample)
+    mark = hints.decimal or ("," if has_commas else ".")
     reader, latest = TimeReader(columns, "appear", sample, hints, mark, findings), 0
 
     def time_of(row: Row) -> int | None:
@@ -121,11 +111,9 @@ def _times(
             return None
         if isinstance(moment := reader.read(row, text(row)), int):
             return moment
-        days = (
-            0
-            if moment.midnight is not None
-            else max(0, round((latest - moment.micros) / clocks.DAY))
-        )
+        if moment.midnight is not None:
+            return moment.micros
+        days = max(0, round((latest - moment.micros) / clocks.DAY))
         if days:
             findings.assume("Where the time of day jumps back by over 12 h, midnight has passed.")
         latest = moment.micros + days * clocks.DAY
