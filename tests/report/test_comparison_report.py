@@ -49,7 +49,7 @@ def test_each_seed_is_a_dot_and_failures_show_their_cause(visit, study):
     assert first.locator(".name").all_inner_texts()[::2] == ["sweep", "lower bound"]
     assert first.locator(".dot").count() == 6
     assert "ZeroDivisionError" in page.inner_text("#failures")
-    assert "× best is its Θ over the lowest" in page.inner_text("#standings")
+    assert "× best is how many times worse" in page.inner_text("#standings")
 
 
 def test_nothing_is_cut_off_on_a_phone(visit, study):
