@@ -47,7 +47,9 @@ def test_an_entry_point_can_be_listed_and_named_in_a_scenario(cli, write, tmp_pa
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     listing = cli("schedulers").out
-    assert all(text in listing for text in ("Does nothing.", "level=3", "floor=auto", "Unavailable"))
+    assert all(
+        text in listing for text in ("Does nothing.", "level=3", "floor=auto", "Unavailable")
+    )
     world = write(SMALL.replace("name: greedy", "name: idle, options: {label: 007}"))
     summary = json.loads(cli("run", world, "--option", "level=5", "--json").out)
     assert summary["options"] == {"level": 5, "label": "007"}

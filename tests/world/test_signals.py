@@ -9,6 +9,7 @@ from scipy import stats
 
 from tests.support.worlds import drive, mhz, parked, scenario
 from twin.model.randomness import Dice, Stream
+from twin.scenario.patterns import alternate
 from twin.scenario.script import Script
 from twin.schedulers.sweep import Sweep
 from twin.world.delays import delays
@@ -171,6 +172,18 @@ def test_random_bursts_that_fill_every_step_give_what_drawing_them_all_gives(van
     quick = changes()
     monkeypatch.setattr("twin.scenario.patterns.LONGEST_EXPONENTIAL", 10**9)
     assert quick == changes()
+
+
+@pytest.mark.parametrize("retune", [0, 0.04])
+def test_dense_random_bursts_drawn_in_bulk_give_what_drawing_them_singly_gives(retune, monkeypatch):
+    emitter = "appear: 0.13, vanish: 196, on_air: {mean_on: 1 ms, mean_off: 20 ms}"
+    script = Script(scenario(one(emitter, 100, f"{{retune: {retune}, steps_per_plan: 15}}")))
+    (transmitter,) = script.transmitters(script.tracks[0])
+    bulk = [*transmitter.changes()]
+    singly = lambda stream, start, own, _: alternate(stream, start, own.mean_on, own.mean_off)  # noqa: E731
+    monkeypatch.setattr("twin.scenario.dense_bursts.bridged", singly)
+    assert len(bulk) > 2
+    assert bulk == [*transmitter.changes()]
 
 
 def test_a_longer_run_begins_alike_whatever_the_scheduler_does():

@@ -86,10 +86,8 @@ class Transmitter(NamedTuple):
                 if self._fills_every_step(pattern):  # This keeps a 1 kHz radar cheap.
                     last = end - 1 - (end - 1 - pattern.phase) % period + duration
                     spans = iter([(next(spans)[0], last)])
-            case RandomBursts(mean_on=mean_on, mean_off=mean_off) as pattern:
-                spans = alternate(Stream(self.seed, "on air", *self.name), start, mean_on, mean_off)
-                if not self.spec.hop and pattern.longest_pause < self._shortest_look():
-                    spans = iter([(next(spans)[0], end)])
+            case RandomBursts() as pattern:
+                spans = self._random_spans(pattern)
             case listed:
                 spans = merged(sorted(listed))
         return within(spans, start, end)
@@ -98,6 +96,18 @@ class Transmitter(NamedTuple):
     def _is_plain(self) -> bool:
         has_jitter = isinstance(self.spec.on_air, Periodic) and self.spec.on_air.jitter
         return not (has_jitter or self.spec.hop or self.system.retune_us)
+
+    def _random_spans(self, pattern: RandomBursts) -> Iterator[Span]:
+        (start, end), stream = self.life, Stream(self.seed, "on air", *self.name)
+        spans = alternate(stream, start, pattern.mean_on, pattern.mean_off)
+        look = 0 if self.spec.hop else self._shortest_look()
+        if pattern.longest_pause < look:
+            return iter([(next(spans)[0], end)])
+        if pattern.mean_on + pattern.mean_off < look / 2:
+            from twin.scenario.dense_bursts import bridged  # It needs NumPy.
+
+            return bridged(stream, start, pattern, look)
+        return spans
 
     def _plain_runs(self) -> Iterator[Span]:
         steps = (steps_touched(self.system, *span) for span in self.spans())

@@ -1,0 +1,28 @@
+"""Random bursts that come several to a step, drawn in bulk."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from twin.model.band import Span
+from twin.model.randomness import Stream
+from twin.scenario.patterns import RandomBursts, alternate
+
+_AT_ONCE = 512
+
+
+def bridged(stream: Stream, start: int, pattern: RandomBursts, pause: int) -> Iterator[Span]:
+    """The very spans of `alternate`, with pauses shorter than `pause` filled."""
+    since, end = next(alternate(stream, start, pattern.mean_on, pattern.mean_off))
+    means, fraction = np.tile((pattern.mean_off, pattern.mean_on), _AT_ONCE), stream.fraction
+    while True:
+        fractions = np.array([fraction() for _ in range(2 * _AT_ONCE)])
+        lengths = np.rint(-means * np.log(1 - fractions)).clip(1).astype(np.int64)
+        times = end + np.cumsum(np.r_[0, lengths])  # A burst's end, the next one's start, ...
+        pauses = np.c_[times[:-1:2], times[1::2]][lengths[::2] >= pause]
+        for stop, again in pauses.tolist():
+            yield since, stop
+            since = again
+        end = int(times[-1])
+        yield since, end  # So that a reader can stop, if there is never a long pause.
+        since = end
