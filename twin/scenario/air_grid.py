@@ -6,7 +6,6 @@ the cost follows the number of steps, however fast the bursts and hops are.
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,28 +13,12 @@ from twin.model.arrays import Flags, Integers, expand
 from twin.model.band import Span
 from twin.model.system import steps_touched
 from twin.scenario.patterns import FOREVER, Periodic
+from twin.scenario.stretches import Channels, Stretches
 from twin.scenario.transmitter import Air, Change, Transmitter
 
 _STEPS_AT_ONCE = 256
 _CELLS_AT_ONCE = 8192  # steps × channels
-_SURE = 30  # Random dwells count as using every channel once the chance that they do not is e^−30.
 _STATES = tuple(Air)
-
-
-class Stretches(NamedTuple):
-    """Half-open spans of time, each in the window of that number."""
-
-    window: Integers
-    start: Integers
-    end: Integers
-
-    def within(self, start: Integers | int, end: Integers | int) -> "Stretches":
-        start, end = np.maximum(self.start, start), np.minimum(self.end, end)
-        kept = start < end
-        return Stretches(self.window[kept], start[kept], end[kept])
-
-    def at(self, positions: Integers | Flags) -> "Stretches":
-        return Stretches(self.window[positions], self.start[positions], self.end[positions])
 
 
 class _Rhythm:
@@ -97,24 +80,6 @@ class _Listed:
         return windows.at(window).within(starts[own], ends[own])
 
 
-class _Channels:
-    def __init__(self, transmitter: Transmitter) -> None:
-        self._hop, self._dice = transmitter.spec.hop, transmitter.dice("hop")
-
-    def mark(self, used: Flags, on_air: Stretches) -> None:
-        """Sets `used[window, channel]` wherever a channel's dwell meets one of the stretches."""
-        if (hop := self._hop) is None:
-            used[on_air.window] = True
-            return
-        count, is_cyclic = hop.channels, hop.order == "cyclic"
-        first, stop = on_air.start // hop.dwell, (on_air.end - 1) // hop.dwell + 1
-        uses_all = stop - first >= (count if is_cyclic else count * (math.log(count) + _SURE))
-        used[on_air.window[uses_all]] = True
-        stretch, dwell = expand(first, np.where(uses_all, first, stop))
-        channel = dwell % count if is_cyclic else self._dice.integers(dwell, count)
-        used[on_air.window[stretch], channel] = True
-
-
 def changes(transmitter: Transmitter) -> Iterator[Change]:
     system, spec = transmitter.system, transmitter.spec
     pattern: _Rhythm | _Listed
@@ -122,7 +87,7 @@ def changes(transmitter: Transmitter) -> Iterator[Change]:
         pattern = _Rhythm(transmitter, spec.on_air)
     else:
         pattern = _Listed(transmitter.spans())
-    channels, before = _Channels(transmitter), np.zeros((1, spec.channels), np.int8)
+    channels, before = Channels(transmitter), np.zeros((1, spec.channels), np.int8)
 
     def used(start: Integers, end: Integers) -> Flags:
         """Looks at ever longer parts of each window, until it has ended or shown every channel."""
