@@ -232,9 +232,12 @@ class Referee:
         return heard or None
 
     def is_reachable(self, emitter, legal):
-        low, high = emitter["band"]
+        """A channel may start between whole MHz, and so may a configuration."""
+        low, high = (edge * MHZ for edge in emitter["band"])
+        top = (self.world["system"]["tuning_range"] or (0, NEVER))[1] * MHZ
         return any(
-            band[0] <= low * MHZ and high * MHZ <= band[1]
+            band[0] + shift <= low and high <= band[1] + shift and cell[-1][1] + shift <= top
+            for shift in {0, low % MHZ}
             for cell in legal
             for band in cell
             if band[1] - band[0] <= emitter.get("max_bandwidth", NEVER) * MHZ
