@@ -11,6 +11,7 @@ from tests.support.worlds import drive, mhz, parked, scenario
 from twin.model.randomness import Dice, Stream
 from twin.scenario.patterns import alternate
 from twin.scenario.script import Script
+from twin.scenario.transmitter import Air
 from twin.schedulers.sweep import Sweep
 from twin.world.delays import delays
 
@@ -149,6 +150,8 @@ def test_pulses_in_time_with_a_hop_use_one_channel_only():
         "on_air: {period: 9 us, duration: 1 us, jitter: 2 us}, "
         "hop: {channels: 4, width: 1, dwell: 2 us, order: random}",
         "on_air: {mean_on: 1 us, mean_off: 2 us}",
+        "on_air: {mean_on: 1 us, mean_off: 2 us}, hop: {channels: 4, width: 1, dwell: 0.3}",
+        "on_air: {mean_on: 1 us, mean_off: 9 us}, hop: {channels: 4, width: 1, dwell: 2 us}",
     ],
 )
 def test_a_megahertz_rate_takes_few_draws(emitter, monkeypatch):
@@ -184,6 +187,34 @@ def test_dense_random_bursts_drawn_in_bulk_give_what_drawing_them_singly_gives(r
     monkeypatch.setattr("twin.scenario.dense_bursts.bridged", singly)
     assert len(bulk) > 2
     assert bulk == [*transmitter.changes()]
+
+
+@pytest.mark.parametrize(
+    ("mean_on", "mean_off", "hop"),
+    [
+        ("1 ms", "30 ms", "dwell: 0.213"),
+        ("20 ms", "20 ms", "dwell: 31 ms, order: random"),
+        ("30 ms", "3 ms", "dwell: 0.107"),
+        ("1 ms", "20 ms", "dwell: 0.7 ms"),
+    ],
+)
+def test_a_hoppers_dense_bursts_use_channels_as_often_as_when_all_are_drawn(
+    mean_on, mean_off, hop, monkeypatch
+):
+    emitter = f"on_air: {{mean_on: {mean_on}, mean_off: {mean_off}}}, "
+    emitter += f"hop: {{channels: 8, width: 1, {hop}}}"
+    script = Script(scenario(one(emitter, 600, "{retune: 60 ms}")))
+
+    def channels_in_a_step():
+        air = np.zeros((6001, 8))
+        for step, channel, state in next(script.transmitters(script.tracks[0])).changes():
+            air[step:, channel] = state
+        return [(air == state).sum(axis=1).mean() for state in (Air.EARLY, Air.ON)]
+
+    skipping = channels_in_a_step()
+    monkeypatch.setattr("twin.scenario.transmitter._MANY", 10**9)
+    assert skipping != (every_burst := channels_in_a_step())
+    assert skipping == pytest.approx(every_burst, rel=0.03, abs=0.03)
 
 
 def test_a_longer_run_begins_alike_whatever_the_scheduler_does():

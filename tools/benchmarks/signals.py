@@ -15,6 +15,8 @@ _SIGNALS = {  # with the time from one burst or hop to the next left open
     "random hop": "hop: {{channels: 8, width: 10, dwell: {0} us, order: random}}",
     "jittered bursts": "on_air: {{period: {0} us, duration: 1 us, jitter: {1} us}}",
     "random bursts": "on_air: {{mean_on: 1 us, mean_off: {0} us}}",
+    "random bursts of a hopper": "on_air: {{mean_on: 1 us, mean_off: {0} us}}, "
+    "hop: {{channels: 8, width: 10, dwell: 200 ms}}",
 }
 
 

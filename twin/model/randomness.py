@@ -44,6 +44,16 @@ class Dice:
         """Uniform from 0 up to 1."""
         return float(self._bits(number) / 2**53)
 
+    def fractions(self, numbers: "Integers") -> "Floats":
+        fractions: Floats = self._bits(numbers.view("uint64")) / 2**53
+        return fractions
+
+    def exponentials(self, numbers: "Integers", mean: float) -> "Integers":
+        """Times in whole microseconds, at least 1."""
+        import numpy as np
+
+        return np.rint(-mean * np.log1p(-self.fractions(numbers))).clip(1).astype(np.int64)
+
     def integers(self, numbers: "Integers", count: int) -> "Integers":
         """For each number, a draw from 0 up to `count`."""
         draws: Integers = (self._bits(numbers.view("uint64")) * (count / 2**53)).astype("int64")
@@ -53,7 +63,7 @@ class Dice:
         """Standard normal, by Box and Muller."""
         import numpy as np
 
-        size, angle = (self._bits((2 * numbers + own).view("uint64")) / 2**53 for own in (0, 1))
+        size, angle = self.fractions(2 * numbers), self.fractions(2 * numbers + 1)
         normals: Floats = np.sqrt(-2 * np.log1p(-size)) * np.cos(2 * np.pi * angle)
         return normals
 

@@ -12,9 +12,10 @@ import numpy as np
 from twin.model.arrays import Flags, Integers, expand
 from twin.model.band import Span
 from twin.model.system import steps_touched
-from twin.scenario.patterns import FOREVER, Periodic
+from twin.scenario.hopping_bursts import HoppingBursts
+from twin.scenario.patterns import FOREVER, Periodic, RandomBursts
 from twin.scenario.stretches import Channels, Stretches
-from twin.scenario.transmitter import Air, Change, Transmitter
+from twin.scenario.transmitter import Air, Change, Transmitter, are_many
 
 _STEPS_AT_ONCE = 256
 _CELLS_AT_ONCE = 8192  # steps × channels
@@ -80,26 +81,51 @@ class _Listed:
         return windows.at(window).within(starts[own], ends[own])
 
 
-def changes(transmitter: Transmitter) -> Iterator[Change]:
-    system, spec = transmitter.system, transmitter.spec
-    pattern: _Rhythm | _Listed
-    if isinstance(spec.on_air, Periodic):
-        pattern = _Rhythm(transmitter, spec.on_air)
-    else:
-        pattern = _Listed(transmitter.spans())
-    channels, before = Channels(transmitter), np.zeros((1, spec.channels), np.int8)
+class _Timeline:
+    """Bursts that each have their place in time, whichever window is asked about."""
 
-    def used(start: Integers, end: Integers) -> Flags:
+    def __init__(self, transmitter: Transmitter) -> None:
+        self._transmitter, self._channels = transmitter, Channels(transmitter)
+        on_air = transmitter.spec.on_air
+        self._pattern: _Rhythm | _Listed = (
+            _Rhythm(transmitter, on_air)
+            if isinstance(on_air, Periodic)
+            else _Listed(transmitter.spans())
+        )
+
+    def used(
+        self, steps: Integers, start: Integers, tuned: Integers, end: Integers
+    ) -> tuple[Flags, Flags]:
+        """[step, channel]: from each step's `start`, and from when a receiver is `tuned`."""
+        if isinstance(self._pattern, _Listed):
+            self._pattern.drop(int(start[0]))
+        windows = Stretches(np.arange(len(steps)), start, end)
+        at_all = self._used_in(windows)
+        if not self._transmitter.system.retune_us:
+            return at_all, at_all
+        return at_all, self._used_in(windows._replace(start=tuned))
+
+    def _used_in(self, windows: Stretches) -> Flags:
         """Looks at ever longer parts of each window, until it has ended or shown every channel."""
-        found = np.zeros((len(start), spec.channels), bool)
-        left = Stretches(np.arange(len(start)), start, end).within(*transmitter.life)
+        transmitter, pattern = self._transmitter, self._pattern
+        found = np.zeros((len(windows.window), transmitter.spec.channels), bool)
+        left = windows.within(*transmitter.life)
         left, length = left.within(0, left.start + pattern.repeats_after), pattern.first_try
         while len(left.window):
-            channels.mark(found, pattern.on_air(left.within(0, left.start + length)))
+            self._channels.mark(found, pattern.on_air(left.within(0, left.start + length)))
             left = left.within(left.start + length, FOREVER)
             left, length = left.at(np.flatnonzero(~found[left.window].all(axis=1))), 2 * length
         return found
 
+
+def changes(transmitter: Transmitter) -> Iterator[Change]:
+    system, spec = transmitter.system, transmitter.spec
+    source: HoppingBursts | _Timeline
+    if spec.hop and isinstance(spec.on_air, RandomBursts) and are_many(system, spec.on_air):
+        source = HoppingBursts(transmitter, spec.on_air, spec.hop)
+    else:
+        source = _Timeline(transmitter)
+    before = np.zeros((1, spec.channels), np.int8)
     steps = steps_touched(system, *transmitter.life)
     whole, part = divmod(system.plan_duration_us, system.steps_per_plan)
     size = max(1, min(_STEPS_AT_ONCE, _CELLS_AT_ONCE // spec.channels))
@@ -108,10 +134,8 @@ def changes(transmitter: Transmitter) -> Iterator[Change]:
         # All that happens does so at whole µs, so a step may be widened to those.
         start = edges[:-1] * whole + edges[:-1] * part // system.steps_per_plan
         end = edges[1:] * whole - (-edges[1:] * part // system.steps_per_plan)
-        if isinstance(pattern, _Listed):
-            pattern.drop(int(start[0]))
-        air = used(start, end).astype(np.int8)
-        air += used(start + system.retune_us, end) if system.retune_us else air
+        at_all, late = source.used(edges[:-1], start, start + system.retune_us, end)
+        air = at_all.astype(np.int8) + late
         step, channel = np.nonzero(np.diff(air, axis=0, prepend=before))
         states = map(_STATES.__getitem__, air[step, channel].tolist())
         indices = (channel + transmitter.first).tolist()

@@ -31,6 +31,10 @@ class Hop(Section):
         _check_channels(self.channels, self.channels)
         return self
 
+    @property
+    def busiest(self) -> tuple[int, int]:
+        return self.channels, self.dwell
+
     def bands(self, whole: Band) -> list[Band]:
         """The first and the last touch the edges. Low edges are rounded to the nearest Hz."""
         room, gaps = whole.width - self.width, self.channels - 1
@@ -50,6 +54,11 @@ class HopRanges(Section):
     def _several(self) -> Self:
         _check_channels(*self.channels)
         return self
+
+    @property
+    def busiest(self) -> tuple[int, int]:
+        """The most channels, and the shortest dwell."""
+        return self.channels[1], self.dwell[0]
 
     def drawn(self, stream: Stream) -> Hop:
         return Hop.model_construct(

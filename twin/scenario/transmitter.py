@@ -1,5 +1,6 @@
 """In which steps one emitter is on air, and on which of its channels."""
 
+import math
 from collections.abc import Iterator
 from enum import IntEnum
 from typing import NamedTuple, TypeAlias
@@ -9,6 +10,8 @@ from twin.model.randomness import Dice, Stream
 from twin.model.system import System, steps_touched
 from twin.scenario.patterns import Periodic, RandomBursts, alternate, within
 from twin.scenario.sections import ArrivalsSpec, EmitterSpec
+
+_MANY = 4  # random bursts in a step
 
 
 class Air(IntEnum):
@@ -125,6 +128,12 @@ class Transmitter(NamedTuple):
         return min(system.listening_us, last - system.retune_us * (last >= system.retune_us))
 
 
+def are_many(system: System, bursts: RandomBursts) -> bool:
+    """Whether they come so fast that one step says next to nothing about the next."""
+    cycle = bursts.mean_on + bursts.mean_off
+    return _MANY * cycle * system.steps_per_plan < system.plan_duration_us
+
+
 def random_bursts(system: System, spec: EmitterSpec | ArrivalsSpec, life: int) -> float:
     """How many must be drawn for one emitter. None need be if they are sure to fill every step."""
     bursts = spec.on_air
@@ -132,4 +141,9 @@ def random_bursts(system: System, spec: EmitterSpec | ArrivalsSpec, life: int) -
         return 0
     if not spec.hop and bursts.longest_pause < system.listening_us:
         return 0
-    return life / (bursts.mean_on + bursts.mean_off)
+    between: float = bursts.mean_on + bursts.mean_off
+    if spec.hop and are_many(system, bursts):  # One for each dwell, until every channel has shown.
+        channels, dwell = spec.hop.busiest
+        step = system.plan_duration_us / system.steps_per_plan
+        between = max(between, min(dwell, step), step / (channels * (1 + math.log(channels))))
+    return life / between
