@@ -19,6 +19,7 @@ from twin.scenario.transmitter import Air, Change, Transmitter, are_many
 
 _STEPS_AT_ONCE = 256
 _CELLS_AT_ONCE = 8192  # steps × channels
+_ROUNDS = 5  # So many dwells for each channel mostly show them all.
 _STATES = tuple(Air)
 
 
@@ -64,8 +65,10 @@ class _Listed:
 
     first_try = repeats_after = FOREVER
 
-    def __init__(self, spans: Iterator[Span]) -> None:
-        self._spans = spans
+    def __init__(self, transmitter: Transmitter) -> None:
+        self._spans = transmitter.spans()
+        if hop := transmitter.spec.hop:
+            self.first_try = min(_ROUNDS * hop.channels * hop.dwell, FOREVER)
         self._held: list[Span] = []
 
     def drop(self, until: int) -> None:
@@ -88,9 +91,7 @@ class _Timeline:
         self._transmitter, self._channels = transmitter, Channels(transmitter)
         on_air = transmitter.spec.on_air
         self._pattern: _Rhythm | _Listed = (
-            _Rhythm(transmitter, on_air)
-            if isinstance(on_air, Periodic)
-            else _Listed(transmitter.spans())
+            _Rhythm(transmitter, on_air) if isinstance(on_air, Periodic) else _Listed(transmitter)
         )
 
     def used(
