@@ -1,4 +1,5 @@
 import json
+import math
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from tests.support.files import bands, lives, workbook
 from tests.support.places import horizontal, place, system
 from tests.support.worlds import drive
 from twin.geo.earth import Path
+from twin.importers.paths.angles import degrees
 from twin.schedulers.sweep import Sweep
 
 NOON = 1_772_366_400  # 2026-03-01
@@ -60,6 +62,15 @@ FORMS = {
         "time,lat,lon,alt",
         lambda t, lat, lon: f"{'00:00:05' if t == 20 else f'23:59:{45 + t}'},{lat}N,{lon}E,3048 m",
     ),
+    "flight levels": table("time,lat,lon,alt", "{},{},{},FL100".format),
+    "a column of flight levels": table("time,lat,lon,Flight level", "{},{},{},100".format),
+    "km": table("time,lat,lon,alt_km", "{},{},{},3.048".format),
+    "a late callsign": table(
+        "time,lat,lon,alt_m,callsign",
+        lambda t, lat, lon: f"{t},{lat},{lon},3048,{'BAW1' * (t > 0)}",
+    ),
+    "minutes and seconds": "time;lat;lon;alt_m\n0;50°18'N;15°E;3048\n"
+    "10;50°19'12\"N;15°00'00\"E;3048\n20;N 50 19.2;E 15 1.8;3048\n",
     "xlsx": workbook(log=[["t", "lat", "lon", "elevation (m)"], *([*p, 3048] for p in FLIGHT)]),
     "JSON": json.dumps(
         [{"time": t, "lat": lat, "lon": lon, "alt_ft": 1e4} for t, lat, lon in FLIGHT]
@@ -89,6 +100,24 @@ def test_feet_or_metres_is_never_guessed(imported, refused, flags):
     content = table("time,lat,lon,altitude", "{},{},{},10000".format)
     assert "input:2: altitude: could be feet or metres" in refused(content, *flags)
     assert list(imported(content, *flags, "--height-unit", "feet")[0].tracks[0].path) == PATH
+
+
+@pytest.mark.parametrize(
+    ("cell", "expected"),
+    [
+        *[(west, -0.51) for west in ("-0°30′36″", "0:30:36 W", "W 0 30,6", "−0.51", "-0.51W")],
+        *[(east, 15.5) for east in ("15.5°", "+15.5", "15,5 E", "1.55E1", "15° 30'")],
+        *[(wrong, math.nan) for wrong in ("15 60", "15°30'61", "15.5 30", "E", "")],
+    ],
+)
+def test_angles_as_people_write_them(cell, expected):
+    assert degrees(cell) == pytest.approx(expected, nan_ok=True)
+
+
+def test_a_height_that_cannot_be_read_is_reported_and_bridged(imported, flags):
+    scenario, account = imported(FORMS["plain"].replace("2,15.0,3048", "2,15.0,high"), *flags)
+    assert list(scenario.tracks[0].path) == PATH
+    assert "unreadable height, whose point was kept: line 3" in " ".join(account.split())
 
 
 def test_it_asks_for_the_band_the_sites_and_a_missing_column(refused, flags):

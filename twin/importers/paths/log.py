@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 FOOT = 0.3048
+FLIGHT_LEVEL = 100 * FOOT
 HEIGHT_UNITS = dict.fromkeys(["m", "metre", "metres", "meter", "meters"], 1.0)
-HEIGHT_UNITS |= dict.fromkeys(["ft", "feet", "foot"], FOOT)
+HEIGHT_UNITS |= dict.fromkeys(["ft", "feet", "foot"], FOOT) | {"km": 1000.0}
 
 
 class Report(NamedTuple):

@@ -1,17 +1,19 @@
 """Which columns of a table say who was where, and when."""
 
 from twin.importers.hints import Hints
+from twin.importers.paths.log import HEIGHT_UNITS
 from twin.importers.tables import headers
 from twin.importers.tables.table import Table
 
 _FILLER = {"deg", "degrees", "decimal", "dd", "wgs84", "wgs", "84", "gps", "in", "n", "e", "utc"}
-_UNITS = {"m", "metres", "meters", "metre", "meter", "ft", "feet", "foot", "s", "ms", "msl"}
+_UNITS = {*HEIGHT_UNITS, "s", "ms", "msl", "amsl"}
+FLIGHT_LEVELS = "flightlevel", "fl"
 _NAMES = {  # Headers without those words or spaces. The earlier is preferred.
     "lat": "latitude lat positionlat",
     "lon": "longitude lon lng long positionlong",
     "position": "position latlon latlng coordinates",
     "height": "geoaltitude altgeom geometricaltitude altitude alt height elevation ele "
-    "baroaltitude altbaro",
+    f"baroaltitude altbaro {' '.join(FLIGHT_LEVELS)}",
     "appear": "lastposupdate timeposition basedatetime timestamp datetime time t epoch unixtime "
     "seconds timeatserver",
     "date": "date",

@@ -8,7 +8,8 @@ from twin.importers import clocks
 from twin.importers.findings import Findings, same_name
 from twin.importers.hints import Hints
 from twin.importers.paths import roles
-from twin.importers.paths.log import HEIGHT_UNITS, Log, Report
+from twin.importers.paths.angles import degrees
+from twin.importers.paths.log import FLIGHT_LEVEL, HEIGHT_UNITS, Log, Report
 from twin.importers.tables import cells, headers
 from twin.importers.tables.columns import Columns
 from twin.importers.tables.filtering import filtered
@@ -30,13 +31,11 @@ def read(table: Table, hints: Hints, findings: Findings) -> Log:
     rows = list(filtered(table, table.rows, hints, findings))
     findings.found[:0] = [f"a log of positions {table.form} (--kind).", *columns.account()]
     findings.found[1] = findings.found[1].replace("appear from", "time from")
-    name = columns["track"]
     time_of, height_of = _times(columns, rows, hints, findings), _heights(columns, hints, findings)
-    if name is None:
-        findings.assume("With no column of ids, all rows are of one target (--track-column).")
+    name_of = _names(columns, rows, findings)
     log = Log(is_of_ships=any(header.casefold() == "mmsi" for header in table.header))
     for row in rows:
-        target = "target" if name is None else same_name(cell_at(row, name))
+        target = name_of(row)
         if (time := time_of(row)) is None or not target:
             findings.skip(f"row without {'a time' if target else 'an id'}", table.place(row))
         else:
@@ -75,18 +74,23 @@ def _can_be(table: Table, role: str, index: int) -> bool:
     return bool(values)
 
 
+def _names(columns: Columns, rows: list[Row], findings: Findings) -> Callable[[Row], str]:
+    if (index := columns["track"]) is None:
+        findings.assume("With no column of ids, all rows are of one target (--track-column).")
+        return lambda _: "target"
+    names, only = {same_name(cell_at(row, index)) for row in rows}, ""
+    if len(names) == 2 and "" in names:  # A flight's log may lack the callsign at first.
+        findings.assume("Rows without an id are of the one target that has one.")
+        only = max(names)
+    return lambda row: same_name(cell_at(row, index)) or only
+
+
 def _place(columns: Columns, row: Row) -> tuple[float, float]:
     if (both := columns["position"]) is None:
         lat, lon = (cell_at(row, columns.roles[role][0]) for role in ("lat", "lon"))
     else:
         lat, _, lon = cell_at(row, both).strip("()[] ").replace(";", ",").partition(",")
-    return _degrees(lat), _degrees(lon)
-
-
-def _degrees(cell: str) -> float:
-    """Or NaN. No angle has thousands, so a comma is a decimal mark."""
-    sign = -1 if cell.endswith(("S", "W")) else 1
-    return sign * cells.to_float(cell.replace(",", ".").rstrip("NSEW° "), ".")
+    return degrees(lat), degrees(lon)
 
 
 def _times(
@@ -141,6 +145,10 @@ def _heights(columns: Columns, hints: Hints, findings: Findings) -> Callable[[Ro
                 return number * unit
             if math.isfinite(metres := cells.with_unit(cell, mark, HEIGHT_UNITS)):
                 return metres
+            if level := re.fullmatch(r"FL ?(\d{1,3})", cell, re.IGNORECASE):
+                return int(level[1]) * FLIGHT_LEVEL
+            if not cells.is_blank(cell):
+                findings.skip("unreadable height, whose point was kept", table.place(row))
         return math.nan
 
     return height_of
@@ -149,6 +157,8 @@ def _heights(columns: Columns, hints: Hints, findings: Findings) -> Callable[[Ro
 def _unit(table: Table, index: int, hints: Hints, findings: Findings) -> float | None:
     if unit := hints.traffic.height_unit or headers.unit_of(table.titles[index], HEIGHT_UNITS):
         return unit
+    if "".join(headers.words(table.header[index])) in roles.FLIGHT_LEVELS:
+        return FLIGHT_LEVEL
     names = {header.casefold().replace("_", "") for header in table.header}
     for name, marks, word in _KNOWN_FORMATS:
         if marks <= names:

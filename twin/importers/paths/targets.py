@@ -63,7 +63,7 @@ def make_tracks(path: Path, log: Log, hints: TrafficHints, findings: Findings) -
         sum(len(t.placing["path"]) for t in findings.tracks),
     )
     findings.found.append(
-        f"{len(log.reports):,} targets with {counts[0]:,} points, of which {counts[1]:,} keep "
+        f"targets: {len(log.reports):,}; points: {counts[0]:,}, of which {counts[1]:,} keep "
         f"every path within {format_metres(tolerance)} of them all (--tolerance)."
     )
     findings.assume(
