@@ -114,6 +114,11 @@ def test_the_map_follows_the_slider_and_the_chosen_track(visit, tmp_path):
     assert cut_off(visit(tmp_path / "report.html", width=390)) == []
 
 
+def test_the_map_opens_before_most_targets_have_gone(visit, tmp_path):
+    run(tmp_path, world().replace({"tracks.lost.vanish": 15, "tracks.late ship.vanish": 18}))
+    assert visit(tmp_path / "report.html").inner_text("#map-time") == "14.9 s"
+
+
 def test_coverage_at_a_point_is_the_cramer_rao_bound(cli, write):
     spot = place(120, 200, 9000)
     flags = ["coverage", write(world().to_yaml()), "--height", "9 km", "--json", "--at"]

@@ -1,6 +1,6 @@
 "use strict";
 // True paths, fixes and tracks at one moment, and the chosen track's error over time.
-const TRAIL_SECONDS = 30, ELLIPSE_SIGMAS = 2.448, ELLIPSE_POINTS = 24;
+const TRAIL_SECONDS = 30, ELLIPSE_SIGMAS = 2.448, ELLIPSE_POINTS = 24, NEARLY_ALL = 0.8;
 const mapView = { target: null, timer: null, step: () => +byId("map-slider").value };
 
 /** The positions, among a series' steps, of those from `first` to `last`. */
@@ -106,11 +106,19 @@ function togglePlay() {
   }, 150);
 }
 
+/** The last step with nearly the most targets. In a real log, few last to its very end. */
+function openingStep(targets) {
+  const counts = new Map();
+  for (const { truth } of targets) truth.step.forEach(step => counts.set(step, (counts.get(step) ?? 0) + 1));
+  const most = [...counts.values()].reduce((a, b) => Math.max(a, b));
+  return [...counts].reduce((last, [step, count]) => count >= NEARLY_ALL * most ? Math.max(last, step) : last, 0);
+}
+
 if (byId("map")) {
   const { targets, every } = data.map, picker = byId("map-target");
   const choose = id => choice.set(data.tasks.find(task => task.id === id));
   const last = targets.reduce((most, target) => Math.max(most, target.truth.step.at(-1)), 0);
-  Object.assign(byId("map-slider"), { step: every, max: last, value: last, oninput: () => showMap() });
+  Object.assign(byId("map-slider"), { step: every, max: last, value: openingStep(targets), oninput: () => showMap() });
   picker.replaceChildren(...targets.map(target => element("option", target.id)));
   picker.onchange = () => choose(targets[picker.selectedIndex].id);
   byId("map-zoom").onclick = zoomToTarget;
