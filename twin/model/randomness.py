@@ -31,6 +31,14 @@ class Stream:
         return max(1, round(-mean * math.log(1 - self.fraction())))
 
 
+def exponentials(fractions: "Floats", means: "Integers | int") -> "Integers":
+    """What `Stream.exponential` makes of each of these fractions."""
+    import numpy as np
+
+    times: Integers = np.rint(-means * np.log(1 - fractions)).clip(1).astype(np.int64)
+    return times
+
+
 class Dice:
     """Numbered draws, each of which is the same whichever others are made, and in any order.
 
@@ -48,15 +56,9 @@ class Dice:
         fractions: Floats = self._bits(numbers.view("uint64")) / 2**53
         return fractions
 
-    def exponentials(self, numbers: "Integers", mean: float) -> "Integers":
-        """Times in whole microseconds, at least 1."""
-        import numpy as np
-
-        return np.rint(-mean * np.log1p(-self.fractions(numbers))).clip(1).astype(np.int64)
-
     def integers(self, numbers: "Integers", count: int) -> "Integers":
         """For each number, a draw from 0 up to `count`."""
-        draws: Integers = (self._bits(numbers.view("uint64")) * (count / 2**53)).astype("int64")
+        draws: Integers = (self.fractions(numbers) * count).astype("int64")
         return draws.clip(max=count - 1)
 
     def normals(self, numbers: "Integers") -> "Floats":

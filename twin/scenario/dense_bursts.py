@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from twin.model.band import Span
-from twin.model.randomness import Stream
+from twin.model.randomness import Stream, exponentials
 from twin.scenario.patterns import RandomBursts, alternate
 
 _AT_ONCE = 512
@@ -17,7 +17,7 @@ def bridged(stream: Stream, start: int, pattern: RandomBursts, pause: int) -> It
     means, fraction = np.tile((pattern.mean_off, pattern.mean_on), _AT_ONCE), stream.fraction
     while True:
         fractions = np.array([fraction() for _ in range(2 * _AT_ONCE)])
-        lengths = np.rint(-means * np.log(1 - fractions)).clip(1).astype(np.int64)
+        lengths = exponentials(fractions, means)
         times = end + np.cumsum(np.r_[0, lengths])  # A burst's end, the next one's start, ...
         pauses = np.c_[times[:-1:2], times[1::2]][lengths[::2] >= pause]
         for stop, again in pauses.tolist():

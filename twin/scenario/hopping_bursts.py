@@ -10,6 +10,7 @@ from itertools import count
 import numpy as np
 
 from twin.model.arrays import Flags, Integers
+from twin.model.randomness import exponentials
 from twin.scenario.hops import Hop
 from twin.scenario.patterns import FOREVER, RandomBursts
 from twin.scenario.stretches import Channels, Stretches
@@ -34,9 +35,9 @@ class HoppingBursts:
         on_air, turns = np.full(len(left.window), self._duty), count(0, 3)
         while len(window := left.window):
             draws = steps[window] * _DRAWS_IN_A_STEP + next(turns)
-            pause = self._dice.exponentials(draws, self._bursts.mean_off)
-            begins = left.start + pause * (self._dice.fractions(draws + 1) >= on_air)
-            ends = begins + self._dice.exponentials(draws + 2, self._bursts.mean_on)
+            pause, state, length = (self._dice.fractions(draws + own) for own in range(3))
+            begins = left.start + exponentials(pause, self._bursts.mean_off) * (state >= on_air)
+            ends = begins + exponentials(length, self._bursts.mean_on)
             burst = left.within(begins, ends)
             self._channels.mark(at_all, burst)
             self._channels.mark(late, burst.within(tuned[burst.window], FOREVER))

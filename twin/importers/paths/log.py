@@ -3,10 +3,12 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-FOOT = 0.3048
+from twin.model.units import LENGTH_UNITS
+
+FOOT = float(LENGTH_UNITS["ft"])
 FLIGHT_LEVEL = 100 * FOOT
 HEIGHT_UNITS = dict.fromkeys(["m", "metre", "metres", "meter", "meters"], 1.0)
-HEIGHT_UNITS |= dict.fromkeys(["ft", "feet", "foot"], FOOT) | {"km": 1000.0}
+HEIGHT_UNITS |= dict.fromkeys(["ft", "feet", "foot"], FOOT) | {"km": float(LENGTH_UNITS["km"])}
 
 
 class Report(NamedTuple):
