@@ -16,12 +16,11 @@ from twin.model.band import SECOND
 from twin.model.units import format_frequency, format_seconds, in_millions
 from twin.scenario import size_limits
 from twin.scenario.generator import survey_load, track_load
+from twin.scenario.loader import load_without_tasks
 from twin.scenario.origin import Origin
 from twin.scenario.schema import Scenario, parse
 from twin.scenario.sections import as_data
-from twin.scenario.text_files import read_text
 from twin.scenario.writer import annotated
-from twin.scenario.yaml_reader import read_yaml
 
 _DEFAULT_GOAL = 0.1
 # An hour of the default 2 s plans. A larger limit makes the first run of a long recording slow.
@@ -53,13 +52,8 @@ def load_base(path: Path | None) -> Scenario:
     Raises:
         InputError: The file cannot be read, or is not a valid scenario.
     """
-    data: Any = {}
-    origin = Origin()
-    if path:
-        data, origin = read_yaml(read_text(path, size_limits.FILE_BYTES), str(path))
-    if isinstance(data, dict):
-        data = {"generate": {}} | data  # Stands in for the tasks, which the schema requires.
-    return parse(data, origin)
+    # A scenario must have tasks, which `generate` provides.
+    return load_without_tasks(path, {}) if path else parse({"generate": {}}, Origin())
 
 
 def assemble(path: Path, findings: Findings, goals: Goals, base: Scenario) -> tuple[str, list[str]]:
