@@ -175,12 +175,19 @@ def test_a_column_that_counts_rows_or_gives_the_course_holds_no_ids(log, header)
     assert lives(log(rows(f"t,lat,lon,{header}", points))[0]) == [(0, 50)]
 
 
+@pytest.mark.parametrize("header", ["id", "name"])
 @pytest.mark.parametrize(
-    ("ids", "interval_s"), [(["1", "2", "3"], 0), (["tug", "ferry", "pilot"], 90)]
+    ("ids", "interval_s", "spacing_m"),
+    [(["1", "2", "3"], 0, 2000), (["tug", "ferry", "pilot"], 90, 2000), (["B1", "B2"], 0, 50)],
 )
-def test_a_snapshot_has_a_target_in_each_row(log, ids, interval_s):
-    points = [(target, interval_s * i, north(2000 * i), 15) for i, target in enumerate(ids)]
-    assert [track.id for track in log(rows("id,t,lat,lon", points))[0].tracks] == ids
+def test_a_snapshot_has_a_target_in_each_row(log, header, ids, interval_s, spacing_m):
+    points = [(target, interval_s * i, north(spacing_m * i), 15) for i, target in enumerate(ids)]
+    assert [track.id for track in log(rows(f"{header},t,lat,lon", points))[0].tracks] == ids
+
+
+def test_the_names_of_waypoints_are_no_ids(log):
+    points = [(n, 90 * i, north(900 * i), 15) for i, n in enumerate(["Start", "Bridge", "WP2"])]
+    assert lives(log(rows("name,t,lat,lon", points))[0]) == [(0, 180)]
 
 
 def test_angles_in_an_unknown_form_are_quoted(refused):

@@ -20,6 +20,7 @@ from twin.model.arrays import Floats
 _FRACTION = re.compile(r"-?\d+[.,]\d+")  # Matches "271.5", which is no id.
 _WHOLE_FLOAT = re.compile(r"^(\d+)\.0$")  # Matches "367000140.0", as pandas writes an id.
 _HASH = re.compile(r"(?=.*\d)[\w-]{16,}")
+_WAYPOINT = re.compile(r"(?i)start|end|finish|wpt?|waypoint|point")
 _ROWS_JUDGED = 20_000
 _SHARE_MARGIN = 0.05  # A worse header wins only if its share of erratic steps is this much lower.
 _MIN_ROWS_PER_TARGET = 3  # With fewer, any column could part the rows into plausible paths.
@@ -113,7 +114,7 @@ def choose_id_column(columns: ColumnRoles, rows: RowMotion, findings: Findings) 
         for column, names in named.items()
         if len(set(names)) > max(1, 0.9 * len(names))
         and not header_matches(table, column, "|".join(VEHICLE_ID))
-        and not (header_matches(table, column, "^id$") and _are_words(names))
+        and not (header_matches(table, column, "^(id|name)$") and _are_words(names))
     ]
     doubtful = [
         c for c in named if header_matches(table, c, "^track$") and _may_be_courses(named[c])
@@ -128,6 +129,9 @@ def choose_id_column(columns: ColumnRoles, rows: RowMotion, findings: Findings) 
     shares = shares or {None: rows.erratic_share(nameless)}
     least = min(shares.values())
     best = next(column for column, share in shares.items() if share <= least + _SHARE_MARGIN)
+    # No one target is in several places at one time, however near they are.
+    if labels and rows.instant_share(rows.names(best)) == 1:
+        shares[best] = 1
     if shares[best] <= motion.MAX_ERRATIC_SHARE:
         return best
 
@@ -146,9 +150,10 @@ def choose_id_column(columns: ColumnRoles, rows: RowMotion, findings: Findings) 
 
 
 def _are_words(names: list[str]) -> bool:
-    """Return whether ids are like "tug-1" and "ferry", and not like a row's number or its UUID."""
+    """Return whether ids are like "tug-1" and "ferry", and not like numbers, UUIDs or waypoints."""
     stems = {re.sub(r"[\d\W]", "", name) for name in names}
-    return len(stems - {""}) > 1 and not any(map(_HASH.fullmatch, names))
+    labels_rows = any(map(_HASH.fullmatch, names)) or any(map(_WAYPOINT.fullmatch, stems))
+    return len(stems - {""}) > 1 and not labels_rows
 
 
 def _may_be_courses(names: list[str]) -> bool:
