@@ -141,7 +141,7 @@ def test_an_aircraft_in_ais_keeps_its_points_and_flies(log, mmsi, speed_m_per_s)
         (climb([12_400] * 3, 8), "does not suit the speed"),
         (climb([900] * 3, 0.01, 9999), "over 30 min apart"),
         (rows("date,lat,lon", [("2026-03-01", north(m), 15) for m in (0, 50, 99)]), "same time"),
-        ("t,lat_deg,lat_min,lon_deg\n0,50,3.5,15\n9,50,3.6,15", "whole degrees"),
+        ("t,lat_deg,rest,lon_deg\n0,50,3.5,15\n9,50,3.6,15", "whole degrees"),
         ("mmsi,timestamp,lat,lon\n1,50,50.1,15\n1,10,50.101,15", "second of the minute"),
         (climb([900] * 3).replace(",15,", ",-15,"), "below the horizon of every site"),
     ],

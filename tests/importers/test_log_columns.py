@@ -59,6 +59,12 @@ OSD.latitude,OSD.longitude,OSD.height [ft],OSD.altitude [ft]
             (27.5, {"lat": 50.11, "altitude": 3000, "seen_pos": 7.5}),
         )
     ),
+    "split angles": "t,lat_deg,lat_min,lat_sec,lon_deg,lon_min,lon_sec,alt_ft\n"
+    "0,50,6,0,15,12,0,3000\n20,50,6,36,15,11,60.0,3000",
+    "split angles, by unit": "t;lat_d;lon_d;lat_m;lon_m;alt_ft\n"
+    "0;50;15;6,0;12;3000\n20;50;15;6,6;12;3000",
+    "split angles, under merged headers": "time,Latitude,,,Longitude,,,alt_ft\n"
+    "0,50,6,0,15,12,0,3000\n20,50,6,36,15,12,0,3000",
     "thousands": 't,Y,X,alt_ft\n0,50.1,15.2,"3,000"\n20,50.11,15.2,"3,000"',
     "WKT": "n,t,the_g\n1,0,SRID=4326;POINT Z (15.2 50.1 914.4)\n2,20,POINT Z (15.2 50.11 914.4)",
     "longitude first": 't,location,alt_m\n0,"15.2,50.1",914.4\n20,"15.2,50.11",914.4',
@@ -105,6 +111,11 @@ def test_a_position_in_one_cell_is_split(cell):
         ("t,lat,lat_dir,lon,lon_dir\n0,33.5,S,71.5,W", (-33.5, -71.5)),
         ("t,lat,lon,N/S,E/W\n0,-33.5,71.5,South,West", (-33.5, -71.5)),
         ("t,Lat (°S),Lon (°W)\n0,33.5,71.5", (-33.5, -71.5)),
+        ("t,LatD,LatM,LatS,NS,LonD,LonM,LonS,EW\n0,33,29,60,N,71,30,0,W", (33.5, -71.5)),
+        ("t,h,Lat °,min,h,Lon °,min\n0,S,33,30,W,71,30", (-33.5, -71.5)),
+        ("t,lat_deg,lat_min,lon_deg,lon_min\n0,-0,30,0,-15", (-0.5, -0.25)),
+        ("t,lat_deg,lat_min,lon_deg,lon_min\n0,-33,30,-71,-15", (-33.5, -71.25)),
+        ("t,lat,lat_min,lon,lon_min\n0,33.5,33,21.5,21", (33.5, 21.5)),
         ("t,lat,lon,heading\n0,33.5,71.5,W", (33.5, 71.5)),
         ("t,lat,lon\n0,0030.0000S,00015.0000E", (-0.5, 0.25)),
         ("t,lat,lon\n0,-3330.0,15130.0", (-33.5, 151.5)),

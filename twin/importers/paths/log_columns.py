@@ -47,13 +47,13 @@ _HEADERS: dict[str, tuple[tuple[str, ...], str]] = {
     ),
     "date": ((r"^date$", r"\bdate\b|^datum$|^day$"), r"eta|etd|arrival|departure"),
     "lat": (
-        (r"^lat(itude)?$", r"latitud|\b(gps|pos)?lat(\b|e7|deg|dd)|^breite(ngrad)?$", r"^y$"),
+        (r"^lat(itude)?$", r"latitud|\b(gps|pos)?lat(\b|e7|deg|dd?\b)|^breite(ngrad)?$", r"^y$"),
         f"{_NOT_THE_TARGET}|{_NOT_A_VALUE}",
     ),
     "lon": (
         (
             r"^(lon|lng|long|longitude)$",
-            r"longitud|\b(gps|pos)?(lon|lng|long)(\b|e7|deg|dd)|^länge(ngrad)?$",
+            r"longitud|\b(gps|pos)?(lon|lng|long)(\b|e7|deg|dd?\b)|^länge(ngrad)?$",
             r"^x$",
         ),
         f"{_NOT_THE_TARGET}|{_NOT_A_VALUE}",

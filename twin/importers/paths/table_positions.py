@@ -31,6 +31,10 @@ _PADDED_DEGREES_AND_MINUTES = re.compile(r"\D*00\d\d\d?[.,]")  # Matches "0012.3
 # The headers of a column of hemispheres, and of one that has the same letters for another reason.
 _HEMISPHERE = r"^(n ?s|e ?w|north ?south|east ?west)\b|hemi|(lat|lon)\w* ?(dir|ref|ns|ew|n s|e w)"
 _HEADING = r"heading|course|bearing|wind|^direction$"
+# What a header says after the angle's name, if its column has minutes of arc, or seconds.
+_SIXTIETHS = (r"mm?|min(ute)?[sn]?|['′’]", r"ss?|se[ck](ond|unde)?[sn]?|[\"″”]|''")
+_BESIDE_UNIT = re.compile(r".*(lat|lon|lng)(g?itude|g)?|dec(imal)?|[\s\d_.()\[\]-]")
+_NAMES = {"lat": "lat", "lon": "lon|lng"}
 _HEMISPHERES = {"lat": ("north", "south"), "lon": ("east", "west")}
 
 
@@ -77,7 +81,8 @@ def read_positions(
         numbers = np.array([[parse_angle(part) for part in row] for row in parts])
         orders = _possible_orders(columns, rows, shared)
     numbers[np.abs(numbers) > _MAX_MAGNITUDE] = np.nan
-    texts = [cell for c in columns.indices("lat", "lon") for _, cell in sample_cells(rows, c)]
+    firsts = [columns.roles[role][0] for role in ("lat", "lon")]
+    texts = [cell for column in firsts for _, cell in sample_cells(rows, column)]
     is_padded = any(map(_PADDED_DEGREES_AND_MINUTES.match, texts))
     forms = [form for form in _FORMS if not (is_padded and form == _DEGREES)]
     form, order = _choose_reading(numbers, forms, orders, sites)
@@ -104,6 +109,8 @@ def _assign_columns(columns: ColumnRoles, rows: list[Row]) -> int | None:
                     columns.roles.setdefault(role, [column])
         missing = [role for role in ("lat", "lon") if role not in columns]
         if not missing:
+            for role in ("lat", "lon"):
+                columns.roles[role] = _split_angle_columns(columns, rows, role)
             return None
         # The geometry of a database's export may have any header.
         cells = (cell for _, row in rows[:_ROWS_SAMPLED] for cell in enumerate(row))
@@ -114,6 +121,33 @@ def _assign_columns(columns: ColumnRoles, rows: list[Row]) -> int | None:
             raise _missing_angles_error(columns, rows, missing)
     columns.roles["lat"] = columns.roles["lon"] = shared[:1]
     return shared[0]
+
+
+def _split_angle_columns(columns: ColumnRoles, rows: list[Row], role: str) -> list[int]:
+    """Return the column of an angle, or those of its whole degrees, minutes and perhaps seconds.
+
+    Each further part is named for the angle, like "lat_min". If it directly follows the last one,
+    its header may be only "min", or blank, as under a merged cell.
+    """
+    table = columns.table
+    named = [c for c, title in enumerate(table.titles) if re.search(_NAMES[role], title.casefold())]
+    units = [_BESIDE_UNIT.sub("", title.casefold()) if title else None for title in table.titles]
+    for degrees in columns.roles[role] + ([] if role in columns.flagged else named):
+        parts = [degrees]
+        for pattern in _SIXTIETHS:
+            found = [
+                column
+                for column in (parts[-1] + 1, *named)
+                if parts[-1] < column < len(units)
+                and (units[column] is None or re.fullmatch(pattern, units[column] or ""))
+                and _holds_angles(rows, column)
+            ]
+            if not found or any(parse_angle(c) % 1 > 0 for _, c in sample_cells(rows, parts[-1])):
+                break
+            parts.append(found[0])
+        if len(parts) > 1:
+            return parts
+    return columns.roles[role]
 
 
 def _missing_angles_error(columns: ColumnRoles, rows: list[Row], roles: list[str]) -> InputError:
@@ -130,13 +164,20 @@ def _holds_angles(rows: list[Row], column: int) -> bool:
 
 
 def _read_angles(columns: ColumnRoles, rows: list[Row], role: str) -> list[float]:
-    """Read a column of angles, signed by a column of hemispheres or by a header like "Lon (°W)"."""
+    """Read the angles, signed by a column of hemispheres or by a header like "Lon (°W)"."""
     table = columns.table
-    column = columns.roles[role][0]
+    column, *sixtieths = parts = columns.roles[role]
     positive, negative = _HEMISPHERES[role]
     angles = [parse_angle(cell_at(row, column)) for row in rows]
+    for power, part in enumerate(sixtieths, 1):
+        fractions = [parse_angle(cell_at(row, part) or "0") for row in rows]
+        # Between 0° and −1°, the minus sign may stand before the minutes.
+        angles = [
+            math.copysign(abs(a) + abs(f) / 60**power, a or min(a, f)) if abs(f) <= 60 else math.nan
+            for a, f in zip(angles, fractions, strict=True)
+        ]
     signs = {positive: 1, positive[0]: 1, negative: -1, negative[0]: -1}
-    hemispheres = _find_hemispheres(table, rows, column, signs)
+    hemispheres = _find_hemispheres(table, rows, parts, signs)
     if hemispheres is not None:
         columns.roles[f"{positive} or {negative}"] = [hemispheres]
         letters = (cell_at(row, hemispheres).casefold() for row in rows)
@@ -146,11 +187,11 @@ def _read_angles(columns: ColumnRoles, rows: list[Row], role: str) -> list[float
 
 
 def _find_hemispheres(
-    table: Table, rows: list[Row], angles: int, signs: dict[str, int]
+    table: Table, rows: list[Row], angles: list[int], signs: dict[str, int]
 ) -> int | None:
-    """Return the column of hemispheres that is beside a column of angles, or is named for them."""
+    """Return the column of hemispheres that is beside an angle's columns, or is named for it."""
     named = [c for c in range(len(table.header)) if header_matches(table, c, _HEMISPHERE)]
-    beside = [c for c in (angles + 1, angles - 1) if c in range(len(table.header))]
+    beside = [c for c in (angles[-1] + 1, angles[0] - 1) if c in range(len(table.header))]
     beside = [c for c in beside if not header_matches(table, c, _HEADING)]
     for column in named + beside:
         sample = sample_cells(rows, column)
