@@ -122,6 +122,26 @@ def test_what_flies_is_not_a_surface_target(log, content, kind):
     assert log(content)[0].tracks[0].kind == kind
 
 
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [("agl_m", (40, 0)), ("Relative altitude (ft)", (130, 6)), ("type", ("Multirotor", "bus"))],
+)
+def test_a_column_tells_a_low_level_drone_from_a_vehicle(log, header, cells):
+    points = [(t, n, north(5 * t), 15, 60, cells[n]) for t in range(0, 200, 20) for n in (0, 1)]
+    scenario, _ = log(rows(f"t,target,lat,lon,alt_m,{header}", points))
+    assert [track.kind for track in scenario.tracks] == ["airliner", "surface"]
+
+
+def test_a_low_level_target_of_no_known_type_is_asked_about(log):
+    content = climb([60] * 8, 5)
+    assert "may be a drone. Say which with --motion surface" in log(content)[1]
+    for kind in ("surface", "airliner"):
+        scenario, account = log(content, "--motion", kind)
+        assert (scenario.tracks[0].kind, "Warning" in account) == (kind, False)
+    for plain in (typed("car", 60), climb([8] * 8, 5), climb(range(60, 100, 5), 15)):
+        assert "Warning" not in log(plain)[1]
+
+
 @pytest.mark.parametrize(("mmsi", "speed_m_per_s"), [(111232501, 10), (232000002, 85)])
 def test_an_aircraft_in_ais_keeps_its_points_and_flies(log, mmsi, speed_m_per_s):
     ship = [(t, 232000001, north(6 * t), 15) for t in range(0, 90, 30)]

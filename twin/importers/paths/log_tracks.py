@@ -19,7 +19,7 @@ from twin.importers.hints import TrafficHints
 from twin.importers.paths import motion
 from twin.importers.paths.cleaning import Segment, clean_segments
 from twin.importers.paths.misreads import warn_of_misreads
-from twin.importers.paths.position_log import PositionLog
+from twin.importers.paths.position_log import ON_GROUND, PositionLog
 from twin.importers.paths.simplification import simplify_path
 from twin.importers.tables import headers
 from twin.model.arrays import Floats
@@ -33,8 +33,8 @@ _DEFAULT_HEIGHT_ERROR_M = 50.0
 _SEARCH_HEIGHT_M = 300.0  # About 1000 ft
 _SINGLE_REPORT_LIFETIME_US = 60 * SECOND
 # Words in a target's name or description. Those of the surface only explain why it is so high.
-_FLYING_WORDS = {"drone", "uav", "quadcopter", "helicopter", "glider", "paraglider", "balloon"}
-_SURFACE_WORDS = {"ship", "vessel", "boat", "ferry", "car", "truck", "train", "odometer"}
+_FLYING_WORDS = re.compile(r"\b(drone|ua[vs]|rpas|dji|balloon)s?\b|copter|rotor|glider")
+_SURFACE_WORDS = re.compile(r"\b(ship|vessel|boat|ferry|car|truck|bus|train|odometer)s?\b")
 _DECIMALS = 9  # 10⁻⁹° is about 0.1 mm. More digits would only lengthen the scenario.
 
 
@@ -116,15 +116,27 @@ def _choose_kind(
         "and any other is surface (--motion)."
     )
     description = f"{segment.name} {log.descriptions.get(segment.name, '')}"
-    words = set(headers.words(re.sub(r"\d", " ", description)))
+    words = " ".join(headers.words(re.sub(r"\d", " ", description)))
     points = np.nan_to_num(segment.points, nan=hints.height or 0)
-    if segment.is_airborne or words & _FLYING_WORDS or motion.flies(points, log.is_of_aircraft):
+    is_known_to_fly = segment.is_airborne or _FLYING_WORDS.search(words)
+    if is_known_to_fly or motion.flies(points, log.is_of_aircraft):
         return "airliner"
     highest_m = max(site.height for site in hints.sites)
-    if words & _SURFACE_WORDS or not motion.is_aloft(points, log.is_of_aircraft, highest_m):
+    if _SURFACE_WORDS.search(words):
         return "surface"
-    findings.assume("A target well above every site flies, and is not on high ground (--motion).")
-    return "airliner"
+    if motion.is_aloft(points, log.is_of_aircraft, highest_m):
+        findings.assume(
+            "A target well above every site flies, and is not on high ground (--motion)."
+        )
+        return "airliner"
+    is_grounded = any(report.height_m == ON_GROUND for report in log.reports[segment.name])
+    if segment.has_heights and not is_grounded and motion.holds_level(points, floor_m=0):
+        findings.warn(
+            "A slow target that holds its height is taken to be on level ground, but may be a "
+            "drone. Say which with --motion surface or --motion airliner, or for each target in a "
+            "column 'type', with a word such as 'car' or 'drone'."
+        )
+    return "surface"
 
 
 def _default_height_m(

@@ -41,7 +41,8 @@ _CLEARANCE_M = 100.0
 _MAX_WALKING_SPEED_M_PER_S = 5.0
 # High ground is seldom level, so less clearance will do for a target that holds its height.
 _LEVEL_CLEARANCE_M = 30.0
-_LEVEL_DEVIATION_M = 3.0
+_LEVEL_DEVIATION_M = 5.0
+_MIN_LEVEL_SHARE = 0.8  # Of the time
 
 
 def sea_level_ecef(angles: Floats) -> Floats:
@@ -106,8 +107,16 @@ def is_aloft(points: Floats, is_aircraft: bool, highest_site_m: float) -> bool:
     above_m = averaged[:, 3] - highest_site_m
     is_slow = length_m < _MAX_WALKING_SPEED_M_PER_S * seconds
     may_walk = is_slow and not is_aircraft and averaged[:, 3].max() < MAX_GROUND_HEIGHT_M
-    holds_level = above_m.min() > _LEVEL_CLEARANCE_M and above_m.std() < _LEVEL_DEVIATION_M
-    return bool(holds_level or (above_m.max() > _CLEARANCE_M and not may_walk))
+    is_high = above_m.max() > _CLEARANCE_M and not may_walk
+    return bool(is_high) or holds_level(points, highest_site_m)
+
+
+def holds_level(points: Floats, floor_m: float) -> bool:
+    """Return whether a target keeps to one height, but for a take-off, well clear of `floor_m`."""
+    heights_m = _averaged(points)[:, 3]
+    level_m = np.median(heights_m)
+    share = np.mean(np.abs(heights_m - level_m) < _LEVEL_DEVIATION_M)
+    return bool(level_m > floor_m + _LEVEL_CLEARANCE_M and share >= _MIN_LEVEL_SHARE)
 
 
 def _averaged(points: Floats) -> Floats:

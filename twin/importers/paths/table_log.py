@@ -16,7 +16,8 @@ from twin.importers.findings import Findings
 from twin.importers.hints import Hints
 from twin.importers.paths import motion
 from twin.importers.paths.heights import read_heights_m
-from twin.importers.paths.log_columns import has_header, header_matches
+from twin.importers.paths.log_columns import ABOVE_GROUND, has_header, header_matches
+from twin.importers.paths.log_values import read_number
 from twin.importers.paths.position_log import PositionLog, PositionReport, Symptom
 from twin.importers.paths.table_ids import RowMotion, choose_id_column, read_names
 from twin.importers.paths.table_positions import read_positions
@@ -30,8 +31,10 @@ from twin.model.arrays import Floats
 # Patterns of the headers that only the logs of such targets have.
 _OF_SHIPS = r"mmsi"  # The number by which AIS identifies a ship
 _OF_AIRCRAFT = r"icao|^hex( ?ident)?$|squawk|^flight|^(ias|tas|altb|time us)$|air ?speed|alt baro"
-_OF_FLIGHTS = r"take ?off|\bagl\b|above ground|^rel ?alt$|^osd |gimbal|vario"
-_TYPE = r"\b(type|category|class|kind|platform|model)$"  # Such a column says what a target is.
+_OF_FLIGHTS = r"^osd |gimbal|vario|fly ?(time|c ?state)|flight ?mode"
+# Such a column says what a target is.
+_TYPE = r"\b(type|category|class|kind|platform|model|description)$"
+_MIN_FLYING_HEIGHT = 10  # Above the ground, in feet or metres. A vehicle's antenna is lower.
 
 
 def read(table: Table, hints: Hints, findings: Findings) -> PositionLog:
@@ -64,7 +67,7 @@ def read(table: Table, hints: Hints, findings: Findings) -> PositionLog:
     log = PositionLog(
         is_of_ships=has_header(table, _OF_SHIPS),
         is_of_aircraft=has_header(table, _OF_AIRCRAFT),
-        airborne=set(names) if has_header(table, _OF_FLIGHTS) else set(),
+        airborne=_find_airborne(table, rows, names),
         remedies=_remedies(columns),
     )
     types = [c for c in range(len(table.header)) if header_matches(table, c, _TYPE)]
@@ -84,6 +87,19 @@ def read(table: Table, hints: Hints, findings: Findings) -> PositionLog:
         else:
             log.add(name, PositionReport(round(time_us), lat, lon, height_m, label, other_m))
     return log
+
+
+def _find_airborne(table: Table, rows: list[Row], names: list[str]) -> set[str]:
+    """Return the targets that rise above the ground, or all if a flight recorder wrote the log."""
+    if has_header(table, _OF_FLIGHTS):
+        return set(names)
+    return {
+        name
+        for column in range(len(table.header))
+        if header_matches(table, column, ABOVE_GROUND)
+        for name, row in zip(names, rows, strict=True)
+        if read_number(cell_at(row, column).rstrip(" mft")) > _MIN_FLYING_HEIGHT
+    }
 
 
 def _read_times_and_choose_ids(

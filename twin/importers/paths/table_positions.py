@@ -33,7 +33,6 @@ _HEMISPHERE = r"^(n ?s|e ?w|north ?south|east ?west)\b|hemi|(lat|lon)\w* ?(dir|r
 _HEADING = r"heading|course|bearing|wind|^direction$"
 # What a header says after the angle's name, if its column has minutes of arc, or seconds.
 _SIXTIETHS = (r"mm?|min(ute)?[sn]?|['′’]", r"ss?|se[ck](ond|unde)?[sn]?|[\"″”]|''")
-_BESIDE_UNIT = re.compile(r".*(lat|lon|lng)(g?itude|g)?|dec(imal)?|[\s\d_.()\[\]-]")
 _NAMES = {"lat": "lat", "lon": "lon|lng"}
 _HEMISPHERES = {"lat": ("north", "south"), "lon": ("east", "west")}
 
@@ -131,7 +130,8 @@ def _split_angle_columns(columns: ColumnRoles, rows: list[Row], role: str) -> li
     """
     table = columns.table
     named = [c for c, title in enumerate(table.titles) if re.search(_NAMES[role], title.casefold())]
-    units = [_BESIDE_UNIT.sub("", title.casefold()) if title else None for title in table.titles]
+    all_but_unit = re.compile(rf".*({_NAMES[role]})(g?itude|g)?|dec(imal)?|[\s\d_.()\[\]-]")
+    units = [all_but_unit.sub("", title.casefold()) if title else None for title in table.titles]
     for degrees in columns.roles[role] + ([] if role in columns.flagged else named):
         parts = [degrees]
         for pattern in _SIXTIETHS:
