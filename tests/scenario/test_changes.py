@@ -187,7 +187,8 @@ def test_a_site_is_named_in_place_of_its_number(name, number):
 
 def test_a_named_fault_stays_with_its_site_when_another_is_removed():
     world = scenario(SITES + "faults: [{node: 147}]")
-    fewer = world.replace({"system.sites.St. Anne": None, "system.nodes": 2})
+    with pytest.warns(UserWarning, match="moves the random traffic"):
+        fewer = world.replace({"system.sites.St. Anne": None, "system.nodes": 2})
     assert [node for node, _, _ in GroundTruth(fewer).outage_steps()] == [0]
 
 
@@ -247,5 +248,7 @@ def test_setting_a_key_that_cannot_take_effect_is_warned_of(context, change, rem
 
 
 def test_generated_traffic_without_sites_is_warned_of():
-    (warning,) = twin.validate(scenario(SITES).replace({"system.sites": None}))
+    with pytest.warns(UserWarning, match="removes the random traffic"):
+        without_sites = scenario(SITES).replace({"system.sites": None})
+    (warning,) = twin.validate(without_sites)
     assert "has no sites, so paths have no effect" in warning

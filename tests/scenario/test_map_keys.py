@@ -1,5 +1,7 @@
 """The keys for geometry: sites, paths and random traffic."""
 
+from contextlib import nullcontext
+
 import jsonschema
 import numpy as np
 import pytest
@@ -60,7 +62,9 @@ def test_a_bad_point_is_named_with_its_line(cli, write):
     ],
 )
 def test_what_is_probably_not_meant_gets_a_warning(changes, expected):
-    warnings = list(find_warnings(GroundTruth(twin.load(AIR_PICTURE, changes))))
+    moves_sites = any(key.startswith("system") for key in changes)
+    with pytest.warns(UserWarning, match="the random traffic") if moves_sites else nullcontext():
+        warnings = list(find_warnings(GroundTruth(twin.load(AIR_PICTURE, changes))))
     assert any(expected in warning for warning in warnings) if expected else not warnings
 
 
