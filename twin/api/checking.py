@@ -19,6 +19,7 @@ from twin.study.check_limits import Tolerance
 from twin.study.files import refuse_other_format, refuse_to_replace, write_atomically
 from twin.study.metrics import Metric
 from twin.study.trial import SchedulerLike, prepare_trial
+from twin.truth.task_warnings import find_warnings
 
 
 def check(
@@ -67,7 +68,8 @@ def check(
             that only quality is judged.
         junit: The path of a JUnit XML file to write, with one test case for each scenario. By
             default none is written.
-        progress: Whether to print each verdict as it is reached. The default is False.
+        progress: Whether to show warnings about the scenarios on standard error, and to print each
+            verdict as it is reached. The default is False.
 
     Returns:
         A `Check`, which is true if every scenario passed. Its `runs` has a row for each scenario,
@@ -100,6 +102,10 @@ def check(
             for scenario in loaded
         ]
         metrics = _parse_metrics(metric)
+        if progress:
+            from twin.report.terminal.console import warn_of_all
+
+            warn_of_all(dict.fromkeys(w for trial in trials for w in find_warnings(trial.truth)))
         on_verdict = _show_verdict if progress else lambda _: None
         outcome = gate.check(trials, baseline_path, allowance, update, on_verdict, metrics)
         write_junit(to_junit(outcome.verdicts))

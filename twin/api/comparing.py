@@ -11,7 +11,7 @@ from twin.errors import InputError, Interrupted
 from twin.hosting.spawning import reusing_imports
 from twin.report.folders.comparison_folder import set_aside_other_tables, write_comparison
 from twin.study.compare.comparison import Comparison
-from twin.study.compare.jobs import plan_jobs
+from twin.study.compare.jobs import plan_jobs, scenario_warnings
 from twin.study.compare.layouts import SITES
 from twin.study.compare.store import Store
 from twin.study.compare.study import Study
@@ -73,7 +73,8 @@ def compare(
             reuses the finished runs of schedulers given by name, so a comparison can be resumed or
             extended. By default nothing is written.
         report: Whether also to write `report.html` in `out`. The default is False.
-        progress: Whether to show a progress bar on standard error. The default is False.
+        progress: Whether to show warnings about the scenarios, and a progress bar, on standard
+            error. The default is False.
 
     Returns:
         A `Comparison`. Its `runs` has a row for each run, `summary` the means over the seeds, and
@@ -105,6 +106,10 @@ def compare(
         raise InputError("there is nothing to compare. Give a scenario and a scheduler.")
     with reusing_imports():
         planned = plan_jobs(loaded, contenders, seeds, _merge_sweeps(options, sweep), bound)
+        if progress:
+            from twin.report.terminal.console import warn_of_all
+
+            warn_of_all(scenario_warnings(planned))
         with store.alone() if store else nullcontext():
             study = Study(planned, store, parsed_metric)
             comparison = _run_study(study, jobs, cluster, out, progress)

@@ -26,7 +26,8 @@ from twin.scenario.sections import SystemSpec, as_data
 from twin.study.compare.variants import Sweeps, combinations, scenario_variants
 from twin.study.distinct_names import number_duplicates
 from twin.study.trial import SchedulerLike, Trial, name_of, prepare_trial
-from twin.truth.ground_truth import with_generated_tasks
+from twin.truth.ground_truth import GroundTruth, with_generated_tasks
+from twin.truth.task_warnings import find_warnings
 from twin.version import __version__
 
 BOUND = ""
@@ -135,6 +136,25 @@ def plan_jobs(
         for seed in range(scenario.seed, scenario.seed + seeds):
             jobs += [_with_seed(job, seed) for job in jobs_of_seed]
     return jobs
+
+
+def scenario_warnings(jobs: Sequence[Job]) -> Iterator[str]:
+    """Yield each warning about the jobs' scenarios once, as they are on their first seeds.
+
+    A warning that holds for only some variants of a swept scenario names them.
+    """
+    first_jobs: dict[str, Job] = {}
+    for job in jobs:
+        first_jobs.setdefault(job.scenario_label, job)
+    variant_counts = Counter(job.scenario_name for job in first_jobs.values())
+    affected: dict[str, list[Job]] = {}
+    for job in first_jobs.values():
+        for warning in find_warnings(GroundTruth(job.trial.scenario)):
+            affected.setdefault(warning, []).append(job)
+    for warning, variants in affected.items():
+        is_of_all = len(variants) >= variant_counts[variants[0].scenario_name]
+        labels = "; ".join(job.scenario_label for job in variants)
+        yield warning if is_of_all else f"{warning} (In {labels}.)"
 
 
 def make_label(name: str, values: Mapping[str, Any]) -> str:
