@@ -10,6 +10,7 @@ import pytest
 import twin
 from tests.support.studies import FIVE_TARGETS, Lazy
 from tests.support.worlds import scenario
+from twin.report.text.comparison_verdict import headline
 from twin.schedulers.greedy import Greedy
 from twin.study.metrics import Metric
 from twin.study.survivors import survivors_of
@@ -25,6 +26,13 @@ class Late(Greedy):
     def plan(self, request):
         is_last = request.plan == FIVE_TARGETS["plans"] - 1
         return super().plan(request) if is_last else twin.PlanBuilder(request.system).build()
+
+
+class EasyFixes(Greedy):
+    """Starts a track on every target, and then fixes only the nearest."""
+
+    def plan(self, request):
+        return super().plan(replace(request, tracks=request.tracks[: 1 if request.plan else None]))
 
 
 @pytest.fixture
@@ -56,6 +64,35 @@ def test_the_figure_that_is_advised_ranks_them_rightly(metric, baseline):
     lazy, greedy = twin.compare(scenario(FIVE_TARGETS), [Lazy, Greedy], 2, metric=metric).summary
     assert (lazy.wins, greedy.wins, lazy.caveat) == (0, 2, None)
     assert not twin.check(scenario(FIVE_TARGETS), scheduler=Lazy, baseline=baseline, metric=metric)
+
+
+@pytest.mark.parametrize("metric", ["position.fix_rmse_m", "tracks.t4.fix_rmse_m"])
+def test_tracking_every_target_does_not_excuse_making_only_the_easy_fixes(metric, tmp_path):
+    world = scenario(FIVE_TARGETS)
+    easy, fair = (twin.run(world, scheduler=each).position for each in (EasyFixes, Greedy))
+    assert easy.tracked_share == fair.tracked_share
+    assert easy.fix_rmse_m < fair.fix_rmse_m
+    assert (easy.served_share, fair.served_share) == pytest.approx((0.45, 0.97), abs=0.05)
+
+    row, _ = twin.compare(world, [EasyFixes, Greedy], 1, metric=metric).summary
+    assert (row.wins, "goals, against" in row.caveat) == (0, True)
+    gate = {"baseline": tmp_path / "b.json", "metric": metric, "slack": 1e6}
+    assert twin.check(world, scheduler=Greedy, update=True, **gate)
+    assert twin.check(world, scheduler=Greedy, **gate)
+    assert "goals, against" in twin.check(world, scheduler=EasyFixes, **gate).runs[0]["complaints"]
+
+
+def test_nobody_is_called_best_by_the_fixes_that_it_chose():
+    class Generous(Greedy):
+        def plan(self, request):
+            nearest, *others = request.tracks
+            return super().plan(replace(request, tracks=(replace(nearest, goal=1), *others)))
+
+    said = headline(
+        twin.compare(scenario(FIVE_TARGETS), [Generous, Greedy], 3, metric="fix_rmse_m")
+    )
+    assert "is best" not in said
+    assert "so easy ones lower it (judge by position.ospa_m)" in said
 
 
 def test_times_to_discover_are_guarded_by_the_tracks_found():

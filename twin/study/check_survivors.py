@@ -12,7 +12,7 @@ from typing import Any
 from twin.study.baseline import Entry
 from twin.study.check_limits import Finding, Limit
 from twin.study.metrics import Metric
-from twin.study.survivors import Survivors, is_clearly_fewer, survivors_of
+from twin.study.survivors import Survivors, is_clearly_fewer, survivors_of, why_no_best
 from twin.world.result import Result
 
 _MIN_SHARE_FOR_EXPECT = 0.5  # Below this, the figure says nothing of most of the targets.
@@ -42,6 +42,8 @@ def judge_served(
         elif name in expected_names:
             objection = _against_half(survivors, share, expected_names)
         yield Finding(not objection, f"the run {objection or survivors.describe(share)}")
+        if not objection and (remark := why_no_best(Metric(name))):
+            yield Finding(True, remark)
 
 
 def _against_half(survivors: Survivors, share: float, expected_names: Sequence[str]) -> str | None:
@@ -60,8 +62,8 @@ def _against_baseline(
     survivors: Survivors, summary: Mapping[str, Any], reference: Entry
 ) -> str | None:
     """Return the objection to a run that served clearly fewer than the baseline, or None."""
-    if reference.value(survivors.served) is None and survivors.figure.startswith("tracks."):
-        # The baseline lacks this one track's share, so that of all tracks must serve.
+    if reference.value(survivors.served) is None and survivors.served.higher_is_better:
+        # The baseline lacks this share, so the tracked share of all tracks must serve.
         pooled = survivors_of(Metric("position.rmse_m"))
         assert pooled is not None
         survivors = replace(pooled, figure=survivors.figure, instead=survivors.instead)

@@ -28,6 +28,7 @@ _HIGHER_IS_BETTER = {
     "held_share",
     "observed_rate",
     "observed_steps",
+    "served_share",
     "share_of_goal",
     "tracked_share",
 }

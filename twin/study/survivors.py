@@ -69,12 +69,26 @@ def survivors_of(metric: Metric) -> Survivors | None:
         phrase = f"{_DELAY_VERBS[group]} {{}} of the tracks"
         return Survivors(metric.name, Metric(f"{group}.never"), f"{group}.km_mean", phrase)
     if group == "position" and figure in _POOLED_ERRORS:
-        phrase = "tracked {} of the targets' steps"
+        whose = "targets'"
     elif group.startswith("tracks.") and figure in _TRACK_ERRORS:
-        phrase = "tracked {} of the target's steps"
+        whose = "target's"
     else:
         return None
-    return Survivors(metric.name, Metric(f"{group}.tracked_share", True), f"{group}.ospa_m", phrase)
+    if figure == "fix_rmse_m":  # One fix starts a track, so being tracked says little of the fixes.
+        share, phrase = "served_share", f"served {{}} of the {whose} goals"
+    else:
+        share, phrase = "tracked_share", f"tracked {{}} of the {whose} steps"
+    return Survivors(metric.name, Metric(f"{group}.{share}", True), f"{group}.ospa_m", phrase)
+
+
+def why_no_best(metric: Metric) -> str | None:
+    """Return why a lead by this figure makes no scheduler the best, or None if it does."""
+    group, _, figure = metric.name.rpartition(".")
+    if figure == "fix_rmse_m" and not group.startswith("reported"):
+        reason = "is over the fixes that a scheduler chose to make, so easy ones lower it"
+    else:
+        return None
+    return f"{metric.name} {reason} (judge by {group}.ospa_m)"
 
 
 def is_clearly_fewer(share: float | None, other_share: float | None) -> bool:

@@ -92,6 +92,8 @@ class TrackResult(TaskResult):
             or a path, if it was never active, and in a summary stored before release 0.3.0.
         ospa_m: The mean error over all its active steps in metres, cut off at 2 km, where a step
             with no estimate counts 2 km. None if `tracked_share` is.
+        served_share: The lesser of `tracked_share` and `share_of_goal`, so that coasting does not
+            make up for fixes that were due. None if `tracked_share` is.
     """
 
     observed_steps: int
@@ -109,6 +111,7 @@ class TrackResult(TaskResult):
     held_share: float | None = None
     tracked_share: float | None = None
     ospa_m: float | None = None
+    served_share: float | None = None
 
 
 @dataclass(frozen=True)
@@ -238,6 +241,9 @@ class Position:
         ospa_m: The mean error over every active step of every track with a path, in metres. An
             error is cut off at 2 km, and a step with no estimate counts 2 km, so ignored targets
             count. None if there were no such steps, and in a summary stored before release 0.3.0.
+        served_share: The mean of the tracks' `served_share`, weighted by their active steps. It
+            tells how much `fix_rmse_m` leaves out, since further fixes of an easy target do not
+            make up for those of a hard one. None if `ospa_m` is.
     """
 
     rmse_m: float | None
@@ -252,6 +258,7 @@ class Position:
     ambiguous_fixes: int
     dropped_fixes: int
     ospa_m: float | None = None
+    served_share: float | None = None
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Condenses what the world has counted into a `Result`. `result.py` defines each figure."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from twin.model.band import SECOND, Band
@@ -90,7 +91,7 @@ def summarize(
         deadline_enforced=deadline_enforced,
         interception=_interception(appeared),
         reported=dict(stats.reported),
-        position=position,
+        position=position and replace(position, served_share=_served_share(tracks)),
         nodes_per_fix=nodes_per_fix,
         outages=_outages(world),
         starvation=stats.starvation,
@@ -125,8 +126,10 @@ def _track_result(
     def seconds_until(step: int | None) -> float | None:
         return None if step is None else _seconds_since_appearance(truth, target, step)
 
+    task = _task_fields(target.spec, active_steps, target.fixed_steps, shortfall, elapsed_steps)
+    tracked_share = position_fields.get("tracked_share")
     return result.TrackResult(
-        **_task_fields(target.spec, active_steps, target.fixed_steps, shortfall, elapsed_steps),
+        **task,
         observed_steps=target.fixed_steps,
         longest_gap_seconds=steps_to_seconds(truth.system, target.longest_gap(elapsed_steps)),
         time_to_discover_seconds=seconds_until(target.discovery_step),
@@ -138,6 +141,7 @@ def _track_result(
         bursts_caught=target.bursts_caught,
         bursts_fixed=target.bursts_fixed,
         **position_fields,
+        served_share=tracked_share and min(tracked_share, task["share_of_goal"]),
     )
 
 
@@ -173,6 +177,13 @@ def _position_figures(world: World) -> tuple[result.Position | None, dict[Target
         for target, row in pipeline.row_of.items()
     }
     return scores.summarize(active_steps), fields_by_target
+
+
+def _served_share(tracks: Sequence[result.TrackResult]) -> float | None:
+    """Return the mean of the tracks' served shares, weighted by their active steps."""
+    steps = sum(track.active_steps for track in tracks if track.served_share is not None)
+    served_steps = sum(track.active_steps * (track.served_share or 0) for track in tracks)
+    return served_steps / steps if steps else None
 
 
 def _outages(world: World) -> tuple[result.Outage, ...]:

@@ -12,6 +12,7 @@ from twin.report.formatting import count, figure, one_line
 from twin.report.text.comparison_wording import best_word, summaries_by_scenario
 from twin.study.compare.comparison import TIE, Comparison, SchedulerSummary
 from twin.study.metrics import Metric
+from twin.study.survivors import why_no_best
 
 _MAX_DOUBTS_IN_VERDICT = 2  # More would bury the verdict, so `further_caveats` has the others.
 
@@ -90,6 +91,8 @@ def _doubts(comparison: Comparison, scenario: str) -> list[str]:
     doubts += [f"{name} could not do any run" for name in failed if name not in present]
     if comparison.partial:
         doubts.append("not every run has been done")
+    if len(summaries) > 1 and (reason := why_no_best(metric)):
+        doubts.append(reason)
     return doubts
 
 
