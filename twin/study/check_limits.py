@@ -4,6 +4,9 @@ Limits come from the scenario's `expect` section, and from a baseline. A figure 
 is b may be worse than b by at most
 
     |b| · share + slack.
+
+A figure with an ideal value c, such as the NEES, has a limit on each side: that allowance is taken
+above the greater of b and c²/b, and below the lesser. Those two are the same factor away from c.
 """
 
 from collections.abc import Iterator, Sequence
@@ -99,10 +102,19 @@ def baseline_limits(
         before = reference.value(metric)
         if before is None:
             continue
-        allowance = abs(before) * tolerance.share + tolerance.slack + _BASELINE_ROUNDING
-        worst = before - allowance if metric.higher_is_better else before + allowance
         source = f"baseline {before:.6g} of {reference.scheduler}, tolerance {tolerance}"
-        limits.append(Limit(metric, worst, source))
+        accepted = {metric: before}
+        if metric.ideal and before > 0:
+            factor = metric.cost(before)
+            source = f"as far from the ideal of {metric.ideal:g} as the {source}"
+            accepted = {
+                Metric(metric.name): metric.ideal * factor,
+                Metric(metric.name, higher_is_better=True): metric.ideal / factor,
+            }
+        for side, value in accepted.items():
+            allowance = abs(value) * tolerance.share + tolerance.slack + _BASELINE_ROUNDING
+            worst = value - allowance if side.higher_is_better else value + allowance
+            limits.append(Limit(side, worst, source))
     return limits
 
 

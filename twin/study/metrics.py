@@ -15,7 +15,7 @@ from typing import Any, get_args, get_type_hints
 from twin.errors import InputError, quote, suggest
 from twin.world.result import CAUSES, Reported, Result, SurveyResult, TrackResult
 
-# By the last part of the key. For every other figure, lower is better.
+# By the last part of the key. For every other figure without an ideal, lower is better.
 _HIGHER_IS_BETTER = {
     "bursts_caught",
     "bursts_caught_share",
@@ -32,6 +32,8 @@ _HIGHER_IS_BETTER = {
     "share_of_goal",
     "tracked_share",
 }
+# A consistent tracker's NEES averages its degrees of freedom. A lower one is an overstated error.
+_IDEALS = {"position.nees": 2.0}
 # In these parts of the summary a key has the form `group.NAME.figure`, with any NAME.
 _NAMED_GROUPS = {"tracks": TrackResult, "surveys": SurveyResult, "reported": Reported}
 # Keys that start like this depend on the machine's speed, or are settings rather than results.
@@ -45,10 +47,13 @@ class Metric:
     Attributes:
         name: The number's dotted key in the summary, such as `position.rmse_m`.
         higher_is_better: True if a higher value is better, and False if a lower one is.
+        ideal: The best value, for a figure such as the NEES that may be too high or too low. A
+            value is then the better the smaller the factor between the two. It is None otherwise.
     """
 
     name: str = "theta"
     higher_is_better: bool = False
+    ideal: float | None = None
 
     @staticmethod
     def parse(text: str, place: str = "--metric") -> "Metric":
@@ -67,7 +72,7 @@ class Metric:
         name = _resolve_key(key, place)
         if has_direction:
             return Metric(name, text.startswith("max:"))
-        return Metric(name, name.rpartition(".")[2] in _HIGHER_IS_BETTER)
+        return Metric(name, name.rpartition(".")[2] in _HIGHER_IS_BETTER, _IDEALS.get(name))
 
     @property
     def label(self) -> str:
@@ -75,9 +80,11 @@ class Metric:
         return "Θ" if self.name == "theta" else self.name
 
     def cost(self, value: float | None) -> float:
-        """Return a value with its sign set so that lower is better. None becomes infinity."""
+        """Return a value in a form in which lower is better. None becomes infinity."""
         if value is None:
             return math.inf
+        if self.ideal:
+            return max(value / self.ideal, self.ideal / value) if value > 0 else math.inf
         return -value if self.higher_is_better else value
 
     def of(self, summary: Mapping[str, Any]) -> float | None:

@@ -86,6 +86,8 @@ def why_no_best(metric: Metric) -> str | None:
     group, _, figure = metric.name.rpartition(".")
     if figure == "fix_rmse_m" and not group.startswith("reported"):
         reason = "is over the fixes that a scheduler chose to make, so easy ones lower it"
+    elif metric.name == "position.nees":
+        reason = "is 2 if the tracker states its error honestly, and a lower one is no better"
     else:
         return None
     return f"{metric.name} {reason} (judge by {group}.ospa_m)"

@@ -175,8 +175,9 @@ def _plot_differences(pairs: Sequence[Pair], metric: Metric) -> str:
         for pair in pairs
     ]
     side = "Right" if metric.higher_is_better else "Left"
+    meaning = "lower" if metric.ideal else "better"
     caption = (
-        f"Differences on the same seeds. {side} of 0, the first is better. "
+        f"Differences on the same seeds. {side} of 0, the first is {meaning}. "
         "A hollow mark may be chance, or has a caveat."
     )
     return dot_plot(rows, caption)

@@ -115,6 +115,8 @@ def _describe_lead(
     rivals = [each for each in summaries if each is not best and each.metric_mean is not None]
     if not rivals:
         return f"{name} alone has a {quantity}, which is {value}"
+    if metric.ideal:  # A paired difference does not tell which of two is nearer to the ideal.
+        return lead
     # Means over different seeds can be in the opposite order to the paired difference.
     better = [each.scheduler for each in rivals if _clearly_beats(comparison, each, best)]
     if better:
@@ -168,10 +170,9 @@ def _describe_leads(comparison: Comparison) -> str:
     names = [name for name, led in leads.items() if led == max_leads]
     subject = f"{names[0]} has" if len(names) == 1 else f"{' and '.join(names)} each have"
     significant = " and ".join(str(clear_leads[name] or "none") for name in names)
-    sentence = (
-        f"{subject} {best_mean} in {max_leads} of {len(grouped)} settings "
-        f"(by a significant margin in {significant})"
-    )
+    sentence = f"{subject} {best_mean} in {max_leads} of {len(grouped)} settings"
+    if not metric.ideal:
+        sentence += f" (by a significant margin in {significant})"
     if ties:
         sentence += f", and {ties} {'is a tie' if ties == 1 else 'are ties'}"
     return sentence

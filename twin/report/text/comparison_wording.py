@@ -67,7 +67,8 @@ def explain_metric(metric: Metric) -> str:
     """Say what the runs are judged by, and which direction is better."""
     if metric == Metric():
         return "Θ is how far observation fell short of the goals, so lower is better."
-    return f"Runs are judged by {one_line(metric.label)}, and the {best_word(metric)} is best."
+    best = f"nearest to {metric.ideal:g}, as a factor," if metric.ideal else best_word(metric)
+    return f"Runs are judged by {one_line(metric.label)}, and the {best} is best."
 
 
 def explain_wins(metric: Metric) -> str:
@@ -94,6 +95,8 @@ def describe_interval(pair: Pair) -> str:
 
 
 def best_word(metric: Metric) -> str:
+    if metric.ideal:
+        return "most consistent"
     return "highest" if metric.higher_is_better else "lowest"
 
 

@@ -2,7 +2,8 @@
 
 For each seed all schedulers meet the identical world, so their results are paired by seed. Let
 m(A, i) be the metric of scheduler A on seed i. Its cost c(A, i) is m if lower is better, −m if
-higher is better, and ∞ if the run has no value.
+higher is better, the factor between m and the ideal if the metric has one, and ∞ if the run has no
+value.
 
 Intervals. For n values with mean x̄ and sample standard deviation s, the 95% interval of the mean is
 
