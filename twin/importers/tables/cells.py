@@ -7,7 +7,6 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 
 from twin.importers.tables.table import Row, TypedNumber, cell_at
 from twin.model.band import Span
@@ -84,8 +83,10 @@ def plain_numbers(cell: str, mark: str) -> str:
 def to_float(cell: str, mark: str) -> float:
     """Return the number in a cell, or NaN if the cell holds anything else, even a unit."""
     if mark == ".":
-        with suppress(ValueError):  # The quick way comes first, since pulses come in millions.
+        try:  # The quick way comes first, and without `suppress`, since pulses come in millions.
             return float(cell)
+        except ValueError:
+            pass
     if not isinstance(cell, TypedNumber):
         cell = plain_numbers(cell.replace("−", "-"), mark)
     try:
