@@ -8,6 +8,7 @@ import pytest
 from tests.support import geodesy
 from tests.support.worlds import drive, mhz, parked
 from twin.model.sites_and_motion import MOTION_PRIORS
+from twin.world.positions.scores import PositionScores
 from twin.world.records import ExecutedPlan, PositionSamples
 
 STEP_S = 0.2
@@ -152,3 +153,33 @@ def test_each_fix_counts_once_as_a_position_as_ambiguous_or_as_dropped():
     position = drive(world, parked(mhz(100, 200)))[0].position
     assert position.fixes > position.ambiguous_fixes > 0
     assert position.fixes + position.ambiguous_fixes + position.dropped_fixes == 20 * len(tracks)
+
+
+@pytest.mark.parametrize(
+    ("error_m", "median_m"), [(0, 1e-3), (1.5e-3, 1.5e-3), (1e9, 1e-3 * np.exp(25))]
+)
+def test_the_quantiles_span_one_millimetre_to_72_000_km(error_m, median_m):
+    scores = PositionScores([SimpleNamespace(spec=SimpleNamespace(accuracy=None))])
+    scores.add_track_samples(np.array([0]), np.array([error_m]), np.zeros(1))
+    assert scores.summarize(np.array([1])).median_m == pytest.approx(median_m, rel=0.00051)
+
+
+def test_an_error_of_exactly_the_accuracy_is_within_it():
+    scores = PositionScores([SimpleNamespace(spec=SimpleNamespace(accuracy=50))])
+    scores.add_track_samples(np.array([0, 0]), np.array([50, 50.001]), np.zeros(2))
+    assert scores.summarize(np.array([2])).held_share == 0.5
+
+
+@pytest.mark.parametrize("emitters", [[[110, 115]], [[110, 115], [310, 315]]])
+def test_of_two_fixes_on_equally_many_nodes_the_first_gives_the_position(emitters):
+    """The two take different nodes, and either the same emitter or one each."""
+    track = TRACKS[0] | {"emitters": [{"band": band} for band in emitters]}
+    world = {"plans": 1, "system": geodesy.system(fix_nodes=3), "tracks": [track]}
+    low = emitters[-1][0]
+    first, second = mhz(100, 200), mhz(low - 5, low + 95)
+
+    def error_m(first, second):
+        step = [[first, None], [first, second], [first, second], [None, second]]
+        return drive(world, lambda request: [step] * 10)[0].position.fix_rmse_m
+
+    assert error_m(first, second) == error_m(first, None) != error_m(None, second)
