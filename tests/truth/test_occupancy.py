@@ -162,3 +162,15 @@ def test_the_estimate_of_the_work_is_of_the_order_of_the_runs(emitter):
     transmitter = transmitter_of(f"appear: 200, {emitter}", plans=200)
     runs = sum(1 for _ in on_air_runs(transmitter))
     assert runs - 2 <= 1.2 * transmitter.expected_runs() <= 3 * runs
+
+
+def test_the_estimate_of_the_work_allows_a_fast_hop_one_run_in_two_steps_on_each_channel():
+    assert transmitter_of("hop: {channels: 6, width: 1, dwell: 1 ms}").expected_runs() == 6 * 20 / 2
+
+
+def test_a_last_step_that_outlasts_retuning_by_less_than_a_microsecond_has_no_pause_filled():
+    """Steps last 45.5 µs, and each emitter vanishes 20.5 µs into one."""
+    system = {"plan_duration": 91, "steps_per_plan": 2, "retune": 20}
+    for plan in range(12):
+        emitter = {"appear": 0, "vanish": 91 * plan + 66, "on_air": {"mean_on": 1, "mean_off": 3}}
+        check_every_microsecond(system, emitter, plans=12)

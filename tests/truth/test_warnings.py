@@ -159,3 +159,13 @@ def test_reach_is_judged_node_by_node_however_long_the_run():
 def test_a_band_with_a_unit_on_one_edge_only_is_warned_of_where_it_stands():
     warnings = warnings_of(system={}, surveys=[survey(2, "3 GHz")])
     assert_warns(warnings, "surveys[0].band")
+
+
+@pytest.mark.parametrize(("path_m", "site_m"), [(-30, 5), (5, -30), (0, 0)])
+def test_a_height_below_sea_level_is_named_as_a_reason_for_being_out_of_reach(path_m, site_m):
+    sites = np.array([geodesy.place(9, bearing, site_m) for bearing in (0, 120, 240)])
+    far = track(path=[[0, *geodesy.place(900, 0, path_m).tolist()]])
+    (warning,) = warnings_of(system=geodesy.system(sites), tracks=[far])
+    assert "never reach 3 nodes" in warning
+    assert "Check the heights and powers" in warning
+    assert ("has no radio horizon" in warning) == ("one of -30 m" in warning) == (path_m != 0)

@@ -130,3 +130,10 @@ def test_a_receiver_that_retunes_does_not_deafen_its_settled_neighbour(settled):
     plan = [[first], [[mhz(100, 200)] * 2]]
     (track,) = score(one_emitter("[[0.5, 0.55]]", 1, system), [plan]).tracks
     assert (track.heard_steps, track.observed_steps) == (1, 1)
+
+
+def test_the_look_that_overshoots_a_survey_s_goal_makes_up_for_no_other_frequency():
+    """The goal is 2.5 steps of 10. Half the band is observed in 3 steps, and half in none."""
+    world = "plans: 1\nsystem: {nodes: 1}\nsurveys: [{id: s, goal: 0.25, band: [100, 300]}]"
+    plan = [[[mhz(100, 200), None]]] * 3 + [[[None, None]]] * 7
+    assert score(world, [plan]).theta == 0.25 / 2

@@ -1,9 +1,9 @@
 """Checks what a request tells the scheduler, when, and that it gives away no hidden truth."""
 
 import copy
-import time
 
 import pytest
+import simpy.rt
 
 from tests.support import geodesy
 from tests.support.worlds import SMALL, drive, mhz, parked, scenario
@@ -92,13 +92,18 @@ def test_requests_survive_the_wire():
     assert [decode(encode_request(request)) for request in requests] == requests
 
 
-def test_realtime_waits_for_the_wall_clock():
-    truth = GroundTruth(scenario(SMALL + "system: {plan_duration: 100 ms}"))
-    started = time.monotonic()
-    world = World(truth, realtime=True)
-    while not world.done:
+@pytest.mark.parametrize(("keys", "waits"), [({"realtime": True}, True), ({}, False)])
+def test_realtime_follows_the_wall_clock_from_the_start_of_the_first_plan(monkeypatch, keys, waits):
+    """Each plan lasts 2 s. The first takes 5 s to make, and the others 1 s, which costs no time."""
+    passed_s = []
+    monkeypatch.setattr(simpy.rt, "monotonic", lambda: sum(passed_s))
+    monkeypatch.setattr(simpy.rt, "sleep", lambda seconds: passed_s.append(seconds + 1e-9))
+    truth = GroundTruth(scenario(SMALL))
+    world = World(truth, **keys)
+    for making_s in (5, 1, 1, 1):
+        passed_s.append(making_s)
         world.advance(Outcome(idle_plan(truth.system)))
-    assert time.monotonic() - started >= 0.4
+    assert sum(passed_s) == pytest.approx(5 + (4 * 2 if waits else 3))
 
 
 # Release 0.2.0 gave these seeds, and a random scheduler's baselines rely on them.

@@ -264,3 +264,14 @@ def test_each_track_has_the_position_figures_that_it_would_have_alone():
 
     tracks = [track("near", 10, 110), track("far", 120, 130), track("unheard", 20, 510)]
     assert figures(*tracks) == [pytest.approx(figures(each)[0]) for each in tracks]
+
+
+def test_times_are_rounded_to_nanoseconds_and_rates_of_coverage_to_millionths():
+    """Only the first of three steps in a second listens."""
+    world = scenario(SMALL).replace(
+        {"plans": 1, "system": {"nodes": 1, "plan_duration": 1, "steps_per_plan": 3}}
+    )
+    idle = [[None, None]]
+    result = score(world, [[[[mhz(1000, 1100), mhz(2000, 2100)]], idle, idle]])
+    assert result.tracks[0].time_to_first_fix_seconds == 0.333333333
+    assert max(result.coverage.rates) == 0.333333
