@@ -31,7 +31,7 @@ class Clock:
         tick = (microseconds · steps_per_plan) · 3 + phase
     """
 
-    def __init__(self, system: System, realtime: bool = False) -> None:
+    def __init__(self, system: System, realtime: bool) -> None:
         self._ticks_per_us = system.steps_per_plan * len(Phase)
         self._ticks_per_step = system.plan_duration_us * len(Phase)
         self.env = simpy.Environment()

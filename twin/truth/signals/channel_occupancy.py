@@ -173,10 +173,8 @@ class _PeriodicBursts:
         first, last = self._overlapping_bursts(windows)
         duration_us = self._pattern.duration
         if self._can_fill_pauses:
-            has_burst = first <= last
-            start_us = self._start_us(first[has_burst])
-            end_us = self._start_us(last[has_burst]) + duration_us
-            return windows.select(has_burst).clip(start_us, end_us)
+            # In a window without a burst, the first starts after its end, so nothing is left.
+            return windows.clip(self._start_us(first), self._start_us(last) + duration_us)
         rows, bursts = expand_ranges(first, last + 1)
         start_us = self._start_us(bursts)
         return windows.select(rows).clip(start_us, start_us + duration_us)

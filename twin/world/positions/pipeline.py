@@ -33,7 +33,7 @@ class _SolvedFixes(NamedTuple):
         steps: (n,) its step.
         geodetic: (n, 2, 3) the solutions.
         projected: The same on the plane, with their likelihoods, covariances and biases.
-        is_precise: (n, 2) whether each exists, with a predicted error small enough to be of use.
+        is_precise: (n, 2) whether the predicted error of each is small enough to be of use.
         ambiguous: (n,) whether the two are distinct, and fit about equally well.
     """
 
@@ -134,7 +134,6 @@ class PositionPipeline:
             biases=biases_m[..., :2] @ jacobians.mT,
         )
         is_precise = horizontal_rms_error(found.bounds) <= MAX_USEFUL_ERROR_M
-        is_precise &= found.likelihoods > 0
         return _SolvedFixes(rows, steps, found.geodetic, projected, is_precise, found.ambiguous)
 
     def _update_filters(
