@@ -11,7 +11,9 @@ the ground truth. Start with `tdoa.py`, and then read `tracker.py`.
     tracker.py            turns a series of positions into a track, with a Kalman filter
     hypotheses.py         keeps two such filters for a track whose fixes have two solutions
     projection.py         maps the earth to the plane on which tracks are kept
-    propagation.py        says how far a signal carries
+    links.py              says which sites hear an emitter, with or without terrain
+    propagation.py        says how far a signal carries over a smooth earth
+    terrain/              has the ground, line of sight over it, and diffraction
     earth.py              converts between coordinates on the WGS 84 ellipsoid
 
 Lengths are in metres. A position is geodetic (latitude, longitude, height), ECEF (earth-centred,

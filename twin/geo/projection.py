@@ -38,7 +38,11 @@ class Projection:
 
     def project(self, geodetic: Floats) -> Floats:
         """Convert (..., 3) geodetic positions to (..., 2) projected positions."""
-        normals = earth.enu_axes(geodetic)[..., 2, :] @ self._axes.T
+        return self.project_normals(earth.enu_axes(geodetic)[..., 2, :])
+
+    def project_normals(self, up: Floats) -> Floats:
+        """Do what `project` does, given the (..., 3) unit normals at the positions, in ECEF."""
+        normals = up @ self._axes.T
         divisors = np.maximum(1 + normals[..., 2:], _MIN_DIVISOR)
         projected: Floats = 2 * self._radii_m * normals[..., :2] / divisors
         return projected
