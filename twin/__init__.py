@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from twin.api.scenarios import generate, init, load, schema, validate
     from twin.api.simulation import Simulation
     from twin.api.site_coverage import coverage, coverage_at
+    from twin.api.terrain import diffraction_loss, line_of_sight
     from twin.bound import Bound
     from twin.model.band import Band
     from twin.model.builder import PlanBuilder
@@ -74,10 +75,12 @@ __all__ = [
     "configuration_for",
     "coverage",
     "coverage_at",
+    "diffraction_loss",
     "explain_bound",
     "generate",
     "import_file",
     "init",
+    "line_of_sight",
     "list_schedulers",
     "load",
     "load_request",
@@ -101,6 +104,7 @@ _NAMES_BY_MODULE = {
     "api.runs": ["list_schedulers", "load_request", "replay", "run"],
     "api.scenarios": ["generate", "init", "load", "schema", "validate"],
     "api.simulation": ["Simulation"],
+    "api.terrain": ["diffraction_loss", "line_of_sight"],
     "model.band": ["Band"],
     "model.builder": ["PlanBuilder"],
     "model.placement": ["configuration_for"],

@@ -61,6 +61,12 @@ def quote(value: object, limit: int = 60) -> str:
     return text if len(text) <= limit else text[: limit - 1] + "…"
 
 
+def list_some(names: Iterable[str], limit: int = 3) -> str:
+    """Return the first few of a user's names, quoted, with "…" in place of any others."""
+    quoted = [quote(name) for name in names]
+    return ", ".join(quoted if len(quoted) <= limit else [*quoted[:limit], "…"])
+
+
 def missing_extra(extra: str) -> str:
     """Return the end of a message that says how to install an optional dependency."""
     return (

@@ -21,6 +21,7 @@ system:
   nodes: 3
   shapes: [{min: 2, max: 100}]
   sites: [{name: a, lat: 50, lon: 15}, {name: b, lat: 50.1, lon: 15}, {lat: 50, lon: 15.1}]
+  terrain: {synthetic: {seed: 2}}
 scheduler: {name: sweep, latency: {min: 0.1, max: 9}}
 expect: {max: {theta: 9}}
 faults: [{node: b, mean_up: 9, mean_down: 1}]
@@ -103,7 +104,9 @@ def outcome(make_scenario, *arguments):
 
 
 def test_the_example_has_every_section_of_the_schema():
-    assert {name for name, _ in all_keys(EVERYTHING)} == {"Scenario", *SCHEMA["$defs"]}
+    # An elevation file cannot stand beside synthetic terrain. `test_terrain.py` sets its keys.
+    sections = {"ElevationFile", *(name for name, _ in all_keys(EVERYTHING))}
+    assert sections == {"Scenario", *SCHEMA["$defs"]}
 
 
 @pytest.mark.parametrize("top_key", sorted(keys_of("Scenario")))

@@ -113,6 +113,8 @@ def _editable_copy(value: Any, name: str, next_part: str) -> Any:
     """
     if name == "scheduler" and isinstance(value, str):
         return {"name": value}
+    if name.startswith("system.terrain.files") and isinstance(value, str):
+        return [value] if name.endswith("files") else {"path": value}
     if name in _TRAFFIC_LISTS and not isinstance(value, list | tuple):
         return [value or {}]
     if isinstance(value, tuple):

@@ -6,6 +6,7 @@ JSON Schema that editors check against. A parser raises ValueError with a messag
 """
 
 import math
+import os
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -200,6 +201,19 @@ def _parse_name(value: object) -> str:
     return str(value)
 
 
+def _parse_file_path(value: object) -> str:
+    if not isinstance(value, str | os.PathLike) or not str(value).strip() or "\0" in str(value):
+        raise ValueError(f"found {quote(value)}. Give the path of a file.")
+    return str(value)
+
+
+def _parse_ratio(value: object) -> float:
+    """Parse a positive number, which may be written as a fraction such as 4/3."""
+    numerator, slash, denominator = str(value).partition("/")
+    parse = positive(units.parse_number)
+    return parse(numerator) / parse(denominator) if slash else parse(value)
+
+
 def parse_node(value: object) -> int | str:
     """Parse a node's number, which counts from 1, or else the name of its site."""
     try:
@@ -273,6 +287,7 @@ _AS_LIST = PlainSerializer(lambda pair: [*pair])
 _LOWER_CASE = BeforeValidator(lambda word: word.strip().lower() if isinstance(word, str) else word)
 Name = Annotated[str, PlainValidator(_parse_name), WithJsonSchema(NAME_SCHEMA)]
 Node = Annotated[int | str, PlainValidator(parse_node), PlainSerializer(lambda node: node), _SCALAR]
+FilePath = Annotated[str, PlainValidator(_parse_file_path), WithJsonSchema({"type": "string"})]
 OptionValue = Annotated[Any, PlainValidator(option_value), WithJsonSchema({})]
 OnMiss = Annotated[Literal["repeat", "idle"], _LOWER_CASE, _keyword_in_any_case("repeat", "idle")]
 Discovery = Annotated[
@@ -281,6 +296,7 @@ Discovery = Annotated[
 HopOrder = Annotated[
     Literal["cyclic", "random"], _LOWER_CASE, _keyword_in_any_case("cyclic", "random")
 ]
+Datum = Annotated[Literal["sea", "ground"], _LOWER_CASE, _keyword_in_any_case("sea", "ground")]
 TargetKind = Annotated[MotionKind, _LOWER_CASE, _keyword_in_any_case(*MOTION_PRIORS)]
 
 # Numbers without a unit. They cannot be negative, and a share is at most 1.
@@ -288,6 +304,7 @@ Count = Annotated[int, PlainValidator(units.parse_count), _SCALAR]
 PositiveCount = Annotated[int, PlainValidator(positive(units.parse_count)), _SCALAR]
 Number = Annotated[float, PlainValidator(units.parse_number), _SCALAR]
 PositiveNumber = Annotated[float, PlainValidator(positive(units.parse_number)), _SCALAR]
+Ratio = Annotated[float, PlainValidator(_parse_ratio), _SCALAR]
 Share = Annotated[float, PlainValidator(units.parse_share), _SCALAR]
 RangeOfCounts = Annotated[
     Span, PlainValidator(_range_of(positive(units.parse_count))), _AS_LIST, _RANGE

@@ -40,13 +40,16 @@ def json_schema() -> dict[str, Any]:
 
 
 def _allow_short_forms(schema: dict[str, Any]) -> None:
-    """Allow a name in place of the `scheduler` mapping, and one mapping as the `traffic` list."""
+    """Allow text in place of a scheduler's or a file's mapping, and one item in place of a list."""
     top_level = schema["properties"]
     top_level["scheduler"] = {"anyOf": [top_level["scheduler"], fields.NAME_SCHEMA]}
     for name in ("GenerateSpec", "ArrivalsSpec"):
         properties = schema["$defs"][name]["properties"]
         traffic_list = properties["traffic"]
         properties["traffic"] = {"anyOf": [traffic_list, traffic_list["items"]]}
+    terrain = schema["$defs"]["TerrainSpec"]["properties"]
+    file = {"anyOf": [{"type": "string"}, terrain["files"]["items"]]}
+    terrain["files"] = {"anyOf": [terrain["files"] | {"items": file}, file]}
 
 
 def _allow_empty_and_merge_keys(section: dict[str, Any]) -> None:

@@ -1,29 +1,42 @@
 """The sections that put nodes and targets on the map: sites, tracking and random traffic."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, model_validator
 
 from twin.errors import quote, suggest
 from twin.scenario import fields
 from twin.scenario.fields import Section
+from twin.scenario.origin import InvalidValue
 
 
 class SiteSpec(Section):
     """The position of a node's antenna: latitude and longitude on WGS 84, and height in metres.
+
+    Give either its `height` above sea level, or its `mast`, which is its height above the ground.
 
     Attributes:
         name: The site's label. The default, None, stands for "node 1", "node 2" and so on.
         lat: The latitude in degrees, with south negative. Required.
         lon: The longitude in degrees, with west negative. Required.
         height: The height above sea level, in metres. Default 0.
+        mast: The height above the ground of `system.terrain`, in metres. Default None.
     """
 
     name: fields.Name | None = None
     lat: fields.Latitude
     lon: fields.Longitude
     height: fields.Height = 0.0
+    mast: fields.Distance | None = None
+
+    @model_validator(mode="after")
+    def _check_has_one_height(self) -> Self:
+        if self.height and self.mast is not None:
+            raise InvalidValue(
+                "is above the ground, and height is above sea level. Remove one of the two.", "mast"
+            )
+        return self
 
 
 def site_name(given_name: str | None, number: int) -> str:
@@ -64,7 +77,7 @@ def node_number(node: int | str, site_names: Sequence[str], node_count: int) -> 
 
 
 class Tracking(Section):
-    """The keys that say how a target's position is estimated. Tracks and traffic share them.
+    """The keys that say how a target's position is given and estimated, in tracks and traffic.
 
     Attributes:
         kind: `"airliner"` (the default), `"agile"` or `"surface"`. It selects the tracker's process
@@ -73,11 +86,14 @@ class Tracking(Section):
             true height. With the default, None, a fix has only the prior of the `kind`.
         accuracy: The horizontal position error that is acceptable, in metres. The default, None,
             sets no requirement.
+        height_above: `"sea"` (the default) or `"ground"`: what the path's heights are measured
+            from. A target above the ground follows the terrain in every step.
     """
 
     kind: fields.TargetKind = "airliner"
     height_error: fields.Distance | None = None
     accuracy: fields.PositiveDistance | None = None
+    height_above: fields.Datum = "sea"
 
 
 class TrafficSpec(Tracking):
@@ -91,18 +107,19 @@ class TrafficSpec(Tracking):
             and sets how the path turns and the defaults of `range`, `height` and `speed`.
         height_error: The track's `height_error`, in metres. Default None.
         accuracy: The track's `accuracy`, in metres. Default None.
+        height_above: `"sea"` (the default) or `"ground"`: what `height` is measured from.
         share: The odds that a track is of this entry, against the other entries. Default 1.
         range: The (min, max) distance from the centre of the sites, in metres, of the path's start
             and of the points that it turns toward. The default, None, is the kind's: 20 to 150 km
             for an airliner, 20 to 100 km for an agile target, and 5 to 40 km on the surface.
-        height: The (min, max) of the path's constant height above sea level, in metres. The
-            default, None, is the kind's: 8 to 12 km, 2 to 8 km, and 10 m.
+        height: The (min, max) of the path's constant height, in metres. The default, None, is
+            the kind's: 8 to 12 km, 2 to 8 km, and 10 m.
         speed: The (min, max) of the path's constant speed, in m/s. The default, None, is the
             kind's: 200 to 250, 200 to 320, and 3 to 12.
         goal: The (min, max) of a goal that replaces the track's. The default, None, keeps the goal
             that the track was drawn with.
         eirp: The radiated power (EIRP) of each of the track's emitters, in dBm. With the default,
-            None, only the radio horizon limits their reach.
+            None, only line of sight limits their reach.
     """
 
     share: fields.PositiveNumber = 1.0

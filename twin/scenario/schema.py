@@ -9,6 +9,7 @@ import json
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, Self
 
 from pydantic import PrivateAttr, ValidationError, field_validator, model_validator
@@ -33,6 +34,8 @@ from twin.scenario.sections import (
     TrackSpec,
     as_data,
 )
+from twin.scenario.terrain import landscape_of
+from twin.scenario.terrain_files import ElevationFile, ElevationFileError, locate
 from twin.scenario.writer import annotated
 
 FORMAT_VERSION = 1
@@ -134,7 +137,7 @@ class Scenario(Section):
 
         Returns:
             YAML text in MHz and seconds that reads back as this scenario. The `notes` head it, as
-            comments.
+            comments. Elevation files have their absolute paths.
         """
         return annotated(self, self.notes)
 
@@ -177,7 +180,7 @@ class Scenario(Section):
 
     def _count_random_spans(self, arriving_emitters: float) -> float:
         """Estimate how many random outages and bursts a run must draw."""
-        system = self.system.build()
+        system = _without_terrain(self.system).build()
         spans = sum(
             self.horizon / (fault.mean_up + fault.mean_down)
             for fault in self.faults
@@ -193,6 +196,11 @@ class Scenario(Section):
             per_emitter = count_bursts_to_draw(system, self.arrivals, min(lifetime, self.horizon))
             spans += arriving_emitters * per_emitter
         return spans
+
+
+def _without_terrain(system: SystemSpec) -> SystemSpec:
+    """Return a system that can be built before its elevation files have been located."""
+    return system.model_copy(update={"terrain": None})
 
 
 def _check_limit(amount: float, noun: str, limit: int, key: str) -> None:
@@ -217,7 +225,7 @@ def parse(data: Any, origin: Origin, changes: Changes | None = None) -> Scenario
     changed = apply_changes(data, changes) if changes and isinstance(data, dict) else {}
     origin = replace(origin, overrides=origin.overrides | changed)
     _check_version(data, origin)  # A change may have set it.
-    scenario = _validate(data, origin)
+    scenario = _with_files_located(_validate(data, origin), origin)
 
     # A scenario that was read before has lost the units that its file had, so the earlier warnings
     # are kept, except for values that have been replaced.
@@ -241,6 +249,30 @@ def parse(data: Any, origin: Origin, changes: Changes | None = None) -> Scenario
     return scenario
 
 
+def _with_files_located(scenario: Scenario, origin: Origin) -> Scenario:
+    """Give each elevation file its absolute path and its hash, and check that all can be opened."""
+    terrain = scenario.system.terrain
+    if not (terrain and terrain.files):
+        return scenario
+    key: KeyPath = ("system", "terrain", "files")
+    files = []
+    for index, file in enumerate(terrain.files):
+        folders = [Path(origin.file).parent]
+        if _is_within((*key, index, "path"), origin.overrides):
+            folders.append(Path())  # A path on the command line may be from the working folder.
+        try:
+            files.append(locate(file, folders))
+        except ElevationFileError as error:
+            raise ElevationFileError(f"{origin.location((*key, index))}: {error}") from None
+    terrain = terrain.model_copy(update={"files": tuple(files)})
+    try:
+        landscape_of(terrain)
+    except InputError as error:
+        raise ElevationFileError(f"{origin.location(key)}: {error}") from None
+    system = scenario.system.model_copy(update={"terrain": terrain})
+    return scenario.model_copy(update={"system": system})
+
+
 def _moved_draws_warning(scenario: Scenario, system_before: Any) -> str | None:
     """Return a warning if the scenario draws other tasks than with its earlier `system` data."""
     if not (scenario.generate or scenario.arrivals):
@@ -249,7 +281,7 @@ def _moved_draws_warning(scenario: Scenario, system_before: Any) -> str | None:
         earlier = SystemSpec.model_validate(system_before or {})
     except ValidationError:
         return None  # The change has repaired it.
-    before = scenario.drawn_for.completed(earlier.build())
+    before = scenario.drawn_for.completed(_without_terrain(earlier).build())
     after = scenario.drawn_for.completed(scenario.system.build())
     moved = keys_that_move_draws(before, after, scenario.generate, scenario.arrivals)
     if not moved:
@@ -268,6 +300,11 @@ def _moved_draws_warning(scenario: Scenario, system_before: Any) -> str | None:
 def override(scenario: Scenario, changes: Changes) -> Scenario:
     """Do what `Scenario.replace` does, for changes that already have their locations."""
     return parse(as_data(scenario), scenario._origin, changes) if changes else scenario
+
+
+def elevation_files_of(scenario: Scenario) -> tuple[ElevationFile, ...]:
+    """Return the scenario's elevation files, each with its absolute path and its hash."""
+    return scenario.system.terrain.files if scenario.system.terrain else ()
 
 
 def origin_of(scenario: Scenario) -> Origin:
@@ -291,13 +328,16 @@ def digest(scenario: Scenario, *, ignoring: tuple[str, ...] = ()) -> str:
     """Return a hash that is equal for scenarios that mean the same, however they were written.
 
     Baselines and comparison folders store it, so it must stay the same in every release. Keys at
-    their default are left out, so adding an optional key to the format does not change it.
+    their default are left out, so adding an optional key to the format does not change it. An
+    elevation file counts by its name and its content, wherever it lies.
 
     Args:
         scenario: The scenario to hash.
         ignoring: Top-level keys to leave out.
     """
     data = {key: value for key, value in as_data(scenario).items() if key not in ignoring}
+    if files := elevation_files_of(scenario):
+        data["system"]["terrain"]["files"] = [[file.name, file.sha256] for file in files]
     canonical_json = json.dumps(data, sort_keys=True)
     return hashlib.sha256(canonical_json.encode()).hexdigest()[:_DIGEST_HEX_DIGITS]
 

@@ -2,7 +2,7 @@
 
 Each class is one mapping of the file, and each of its fields is a key. Once read, frequencies are
 whole Hz, and times are whole µs from the start of the run. The smaller sections that these contain
-are in `patterns.py`, `hops.py` and `map_sections.py`.
+are in `patterns.py`, `hops.py`, `map_sections.py` and `terrain.py`.
 """
 
 from typing import Annotated, Any, Self
@@ -20,6 +20,7 @@ from twin.scenario.hops import Hop, HopRanges
 from twin.scenario.map_sections import SiteSpec, Tracking, TrafficMix, site_name
 from twin.scenario.origin import InvalidValue
 from twin.scenario.patterns import FOREVER, ArrivingOnAir, OnAir, TimeOrRandom
+from twin.scenario.terrain import TerrainSpec, landscape_of
 
 
 class WidthsSpec(Section):
@@ -82,6 +83,10 @@ class SystemSpec(Section):
         timing_noise: The standard deviation of each node's arrival times, in ns. Default 30.
         sensitivity: The weakest signal that a node hears, in dBm. It applies only to emitters that
             have an `eirp`. The default, None, sets no limit.
+        timing_bias: The standard deviation of each node's clock error, in ns. The error is drawn
+            once for each node and run, and neither solver nor tracker knows of it. Default 0.
+        terrain: The ground between sites and targets. With the default, None, the earth is smooth
+            and at sea level.
     """
 
     nodes: fields.PositiveCount = 4
@@ -95,6 +100,8 @@ class SystemSpec(Section):
     sites: tuple[SiteSpec, ...] = ()
     timing_noise: fields.TimingNoise = Nanos(System.timing_noise_ns)
     sensitivity: fields.Power | None = None
+    timing_bias: fields.TimingNoise = Nanos(0)
+    terrain: TerrainSpec | None = None
 
     @model_validator(mode="after")
     def _check_sizes(self) -> Self:
@@ -111,7 +118,7 @@ class SystemSpec(Section):
 
     @model_validator(mode="after")
     def _check_receivers_can_listen(self) -> Self:
-        if not self.build().widest_shapes():
+        if not self._system_with(sites=()).widest_shapes():
             raise InvalidValue("is narrower than every shape. Widen it.", "tuning_range")
         if self.retune * self.steps_per_plan >= self.plan_duration:
             step = format_seconds(self.plan_duration / self.steps_per_plan / SECOND)
@@ -138,15 +145,32 @@ class SystemSpec(Section):
         """Convert the section into the `System` that schedulers and the world work with.
 
         Returns:
-            The same hardware, with a name for every site. It lacks only the `sensitivity`.
+            The same hardware, with a name and a height above sea level for every site. It lacks
+            what only the world knows: the `sensitivity`, the `timing_bias` and the `terrain`.
+
+        Raises:
+            InputError: A site has a mast, and the terrain's files cannot be read.
         """
+        sites = (
+            Site(site_name(site.name, number), site.lat, site.lon, self._antenna_height_m(site))
+            for number, site in enumerate(self.sites, 1)
+        )
+        return self._system_with(tuple(sites))
+
+    def _antenna_height_m(self, site: SiteSpec) -> float:
+        if site.mast is None:
+            return site.height
+        if self.terrain is None:
+            return site.mast
+        import numpy as np
+
+        foot = np.array([[site.lat, site.lon, 0]])
+        return site.mast + float(landscape_of(self.terrain).ground_m(foot)[0])
+
+    def _system_with(self, sites: tuple[Site, ...]) -> System:
         shapes = tuple(
             WidthRange(shape.min, shape.max, shape.step) if isinstance(shape, WidthsSpec) else shape
             for shape in self.shapes
-        )
-        sites = tuple(
-            Site(site_name(site.name, number), site.lat, site.lon, site.height)
-            for number, site in enumerate(self.sites, 1)
         )
         return System(
             nodes=self.nodes,
@@ -243,7 +267,7 @@ class EmitterSpec(Transient):
         detection: The probability that a node which would hear it in a step does so. Default 1.
         hop: How it changes frequency. With the default, None, it occupies its whole band.
         eirp: Its effective isotropic radiated power, in dBm. It applies only if the system has a
-            `sensitivity`. With the default, None, only the radio horizon limits its reach.
+            `sensitivity`. With the default, None, only line of sight limits its reach.
     """
 
     band: fields.BandField
@@ -305,10 +329,11 @@ class TrackSpec(Tracking, TaskSpec):
             true height. With the default, None, a fix has only the prior of the `kind`.
         accuracy: The horizontal position error that is acceptable, in metres. It needs a `path`.
             The default, None, sets no requirement.
+        height_above: `"sea"` (the default) or `"ground"`: what the path's heights are measured
+            from. A target above the ground follows the terrain in every step.
         path: The points that the target moves between linearly, in order of time. Each is (time in
-            µs, latitude and longitude in degrees, height in metres above sea level). It needs
-            `system.sites`. With the default, None, the target has no position, and reaches every
-            node.
+            µs, latitude and longitude in degrees, height in metres). It needs `system.sites`. With
+            the default, None, the target has no position, and reaches every node.
         emitters: The target's emitters, of which there is at least one. Required.
     """
 

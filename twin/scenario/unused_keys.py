@@ -35,7 +35,9 @@ def _why_unused(scenario: Scenario, path: KeyPath) -> str | None:
             return "has no effect unless tracks must be discovered. Set discovery=survey."
         case ("scheduler", "hang_after") if scenario.scheduler.latency is None:
             return "has no effect without a latency. Set scheduler.latency, or the deadline."
-        case ("system", "timing_noise" | "sensitivity") if not system.sites:
+        case ("system", "timing_noise" | "timing_bias" | "sensitivity" | "terrain", *_) if (
+            not system.sites
+        ):
             return "has no effect without sites. Add system.sites."
         case ("system", "sensitivity") if system.sensitivity is not None and not _has_eirp(
             scenario

@@ -5,16 +5,18 @@ survey, emitter and point of a path takes one line.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import yaml
 
 from twin.scenario.fields import Section, option_value
 from twin.scenario.sections import as_data
+from twin.scenario.terrain_files import path_from
 from twin.scenario.yaml_reader import Unquoted
 
 _ALWAYS_WRITTEN = ("version", "name", "seed", "plans", "system", "scheduler")
-_SYSTEM_KEYS_WRITTEN_ONLY_IF_SET = {"retune", "sites", "timing_noise"}
+_SYSTEM_KEYS_WRITTEN_ONLY_IF_SET = {"retune", "sites", "timing_noise", "timing_bias"}
 _LEADING_KEYS = ("id", "goal", "weight", "band", "max_bandwidth", "appear", "vanish")
 _KEY_COMMENTS = {
     "system": "The hardware.",
@@ -39,28 +41,36 @@ class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[mi
 _Dumper.add_representer(str, _Dumper.represent_text)
 
 
-def annotated(scenario: Section, heading: Sequence[str]) -> str:
-    """Return the scenario's YAML with comments on its main sections, for a newcomer to edit."""
-    return dumps(scenario, [*heading, ""] if heading else [], _KEY_COMMENTS)
+def annotated(scenario: Section, heading: Sequence[str], folder: Path | None = None) -> str:
+    """Return the scenario's YAML with comments on its main sections, for a newcomer to edit.
+
+    If it is for a file in `folder`, its elevation files are given by their paths from there alone.
+    """
+    data = _data_to_write(scenario, folder)
+    if folder and (files := data["system"].get("terrain", {}).get("files")):
+        files[:] = [file["path"] for file in files]
+    return _as_text(data, [*heading, ""] if heading else [], _KEY_COMMENTS)
 
 
-def dumps(
-    scenario: Section, heading: Iterable[str] = (), key_comments: Mapping[str, str] | None = None
-) -> str:
+def dumps(scenario: Section, heading: Iterable[str] = (), folder: Path | None = None) -> str:
     """Return YAML that reads back as the same scenario.
 
     Args:
         scenario: A `Scenario`. That class imports this module, so it cannot be named here.
         heading: Lines to put at the top, as comments.
-        key_comments: A comment to put above each of these top-level keys.
+        folder: Where the YAML will be kept. The paths of elevation files are then relative to it.
     """
+    return _as_text(_data_to_write(scenario, folder), heading, {})
+
+
+def _as_text(data: dict[str, Any], heading: Iterable[str], key_comments: Mapping[str, str]) -> str:
     lines = [_comment(line) for line in heading]
     lines.append("# A bare frequency is MHz and a bare time is seconds.")
-    for key, value in _data_to_write(scenario).items():
+    for key, value in data.items():
         is_collection = isinstance(value, dict | list)
         if is_collection:
             lines.append("")
-        if key_comments and key in key_comments:
+        if key in key_comments:
             lines.append(_comment(key_comments[key]))
         if key in ("tracks", "surveys"):
             lines.append(f"{key}:")
@@ -70,13 +80,20 @@ def dumps(
     return "\n".join(lines) + "\n"
 
 
-def _data_to_write(scenario: Section) -> dict[str, Any]:
+def _data_to_write(scenario: Section, folder: Path | None) -> dict[str, Any]:
     """Return the keys that are always written, followed by the others that are not at default."""
     non_default = as_data(scenario)
     complete = scenario.model_dump(mode="json", exclude_none=True, include={*_ALWAYS_WRITTEN})
     data = {key: complete[key] for key in _ALWAYS_WRITTEN}
     omitted = _SYSTEM_KEYS_WRITTEN_ONLY_IF_SET - non_default.get("system", {}).keys()
     data["system"] = {key: value for key, value in data["system"].items() if key not in omitted}
+    for site in data["system"].get("sites", ()):
+        if "mast" in site:
+            del site["height"]
+    if "terrain" in data["system"]:
+        data["system"]["terrain"] = non_default["system"]["terrain"]
+        for file in data["system"]["terrain"].get("files", ()):
+            file["path"] = path_from(folder, file["path"]) if folder else file["path"]
     data["scheduler"] = {"name": data["scheduler"]["name"]} | non_default.get("scheduler", {})
     return data | {key: value for key, value in non_default.items() if key not in data}
 

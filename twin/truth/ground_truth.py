@@ -6,6 +6,8 @@ from random streams that are named after their emitter or fault. Asking twice gi
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 from twin.errors import InputError
 from twin.model.band import Span
@@ -17,8 +19,12 @@ from twin.scenario.map_sections import node_number
 from twin.scenario.origin import InvalidValue
 from twin.scenario.schema import Scenario, location_of
 from twin.scenario.sections import TrackSpec, Transient
+from twin.scenario.terrain import landscape_of
 from twin.truth.arrivals import draw_arrivals
 from twin.truth.signals.transmitter import Transmitter
+
+if TYPE_CHECKING:
+    from twin.geo.links import Links
 
 
 class GroundTruth:
@@ -54,6 +60,15 @@ class GroundTruth:
             arrivals = draw_arrivals(scenario.arrivals, scenario.seed, self.end_us, taken_ids)
             tracks += _add_traffic_paths(scenario, arrivals, "arrivals")
         self.tracks = tuple(map(_split_into_channels, tracks))
+
+    @cached_property
+    def links(self) -> "Links":
+        """The radio paths from the sites, over the scenario's terrain if it has one."""
+        return links_of(self.scenario)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave out `links`, which may hold open files, when this is sent to another process."""
+        return {name: value for name, value in vars(self).items() if name != "links"}
 
     def has_position(self, track: TrackSpec) -> bool:
         """Return whether the target is on the map, which needs both a path and sites."""
@@ -110,6 +125,16 @@ class GroundTruth:
         for node, receivers, spans in self.outages():
             for span in spans:
                 yield node, receivers, steps_touched(self.system, *span)
+
+
+def links_of(scenario: Scenario) -> "Links":
+    """Return the radio paths from a scenario's sites, over its terrain if it has one."""
+    from twin.geo.earth import site_positions  # Imported late, because they load NumPy.
+    from twin.geo.links import Links
+
+    terrain = scenario.system.terrain
+    sites = site_positions(scenario.system.build().sites)
+    return Links(sites, landscape_of(terrain) if terrain else None)
 
 
 def with_generated_tasks(scenario: Scenario) -> Scenario:

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from twin.errors import quote
+from twin.errors import list_some
 from twin.geo.earth import site_positions
 from twin.geo.projection import Projection
 from twin.geo.tdoa import MIN_NODES
+from twin.model.arrays import Integers
 from twin.scenario.schema import location_of
 from twin.scenario.sections import TrackSpec
+from twin.truth import terrain_warnings
 from twin.truth.ground_truth import GroundTruth
 from twin.truth.trajectory import Trajectory
 
@@ -19,11 +21,14 @@ _MIN_ASPECT_RATIO = 0.03
 # At how many evenly spaced steps a path is tested. More take longer, and fewer may miss a short
 # pass within reach, and so warn falsely.
 _MAX_STEPS_SAMPLED = 2000
-_MAX_TRACKS_NAMED = 3
+_FIRST_LOOK_STRIDE = 20
+_ADVICE_WITH_TERRAIN = (
+    "The terrain may hide them: `twin coverage --above ground` shows what the sites see."
+)
 
 
 def find_site_warnings(truth: GroundTruth) -> Iterator[str]:
-    """Yield warnings of too few sites, collinear sites, and targets that stay out of reach.
+    """Yield warnings of too few sites, collinear sites, targets out of reach, and terrain.
 
     The system must have sites.
     """
@@ -37,16 +42,25 @@ def find_site_warnings(truth: GroundTruth) -> Iterator[str]:
             f"{location}: the sites are collinear, or nearly so. A fix cannot tell one side of "
             "their line from the other, so few tracks will start. Move one off the line."
         )
-    unreachable = [track for track in truth.tracks if track.path and _is_out_of_reach(truth, track)]
+    moving = [track for track in truth.tracks if track.path and truth.active_steps(track)]
+    unreachable = [track for track in moving if _is_out_of_reach(truth, track)]
+    landscape = truth.links.landscape
+    if landscape:
+        samples = [
+            (track, Trajectory(truth, track).positions(_sampled_steps(truth, track)))
+            for track in moving
+        ]
+        yield from terrain_warnings.find_site_faults(truth.scenario, sites, landscape)
+        if samples:
+            yield from terrain_warnings.find_path_faults(truth.scenario, samples, landscape)
+        yield from terrain_warnings.find_file_faults(truth.scenario, landscape)
     if unreachable:
-        names = ", ".join(quote(track.id) for track in unreachable[:_MAX_TRACKS_NAMED])
-        if len(unreachable) > _MAX_TRACKS_NAMED:
-            names += ", …"
         heights_m = [height for track in unreachable for *_, height in track.path or ()]
+        advice = _advice_on_reach(lowest_m=min(*heights_m, *sites[:, 2]))
         yield (
             f"{location}: {len(unreachable):,} of the tracks never reach {system.least_nodes} "
-            f"nodes ({names}), so their whole goals count in Θ. "
-            + _advice_on_reach(lowest_m=min(*heights_m, *sites[:, 2]))
+            f"nodes ({list_some(track.id for track in unreachable)}), so their whole goals count "
+            f"in Θ. {_ADVICE_WITH_TERRAIN if landscape else advice}"
         )
 
 
@@ -64,9 +78,15 @@ def _advice_on_reach(lowest_m: float) -> str:
 
 def _is_out_of_reach(truth: GroundTruth, track: TrackSpec) -> bool:
     """Return whether no emitter reaches enough nodes for a fix, in any of the sampled steps."""
+    trajectory = Trajectory(truth, track)
+    steps = _sampled_steps(truth, track)
+    # Most tracks are in reach much of the time, which a few of the steps show more quickly.
+    return not any(
+        trajectory.reach(some).sum(axis=-1).max() >= truth.system.least_nodes
+        for some in (steps[::_FIRST_LOOK_STRIDE], steps)
+    )
+
+
+def _sampled_steps(truth: GroundTruth, track: TrackSpec) -> Integers:
     steps = truth.active_steps(track)
-    if not steps:
-        return False
-    stride = 1 + len(steps) // _MAX_STEPS_SAMPLED
-    nodes_reached = Trajectory(truth, track).reach(np.array(steps[::stride])).sum(axis=-1)
-    return bool(nodes_reached.max() < truth.system.least_nodes)
+    return np.array(steps[:: 1 + len(steps) // _MAX_STEPS_SAMPLED])

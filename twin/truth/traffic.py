@@ -119,6 +119,7 @@ class TrafficGenerator:
                 "kind": spec.kind,
                 "height_error": spec.height_error,
                 "accuracy": spec.accuracy,
+                "height_above": spec.height_above,
             }
         )
 

@@ -1,19 +1,14 @@
 """Computes a target's true position in each step, and which nodes its emitters reach from there.
 
-An emitter reaches a node if their straight-line distance d is within both the radio horizon and the
-range at which free-space loss takes the signal down to the system's sensitivity:
-
-    d ≤ 4120·(√h_target + √h_site)                      d and the heights in metres
-    d ≤ c / (4π·f) · 10^((EIRP − sensitivity) / 20)      f at the centre of the emitter's band
-
-The second condition applies only if both powers are given. `twin.geo.propagation` computes both.
+The rules of reach, with and without terrain, are those of `twin.geo.links`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from twin.geo import earth, propagation
+from twin.geo import earth
+from twin.geo.links import PowerBudget
 from twin.model.arrays import Bools, Floats, Integers
 from twin.scenario.sections import TrackSpec
 from twin.truth.ground_truth import GroundTruth
@@ -30,28 +25,31 @@ class Trajectory:
         system = truth.system
         sensitivity_dbm = truth.scenario.system.sensitivity
         self._path = earth.WaypointPath(track.path or ())
-        self._sites = earth.site_positions(system.sites)
+        self._links = truth.links
+        self._follows_ground = track.height_above == "ground"
         self._step_us = system.plan_duration_us / system.steps_per_plan
-        detection_ranges_m = []
-        for emitter in track.emitters:
-            centre_hz = sum(emitter.band) / 2
-            range_m = propagation.max_detection_range_m(emitter.eirp, sensitivity_dbm, centre_hz)
-            detection_ranges_m.append(range_m)
-        self._detection_ranges_m = np.array(detection_ranges_m)
+        self._budgets = [
+            PowerBudget.of(emitter.eirp, sensitivity_dbm, sum(emitter.band) / 2)
+            for emitter in track.emitters
+        ]
 
     def positions(self, steps: Integers) -> Floats:
         """Return the geodetic position at the middle of each of n steps.
 
         Returns:
-            (n, 3) latitude and longitude in degrees, and height in metres.
+            (n, 3) latitude and longitude in degrees, and height in metres above sea level.
         """
-        return self._path.at((steps + 0.5) * self._step_us)
+        geodetic = self._path.at((steps + 0.5) * self._step_us)
+        landscape = self._links.landscape
+        return landscape.above_sea(geodetic) if landscape and self._follows_ground else geodetic
 
     def reach(self, steps: Integers) -> Bools:
         """Return whether each emitter reaches each node, with shape (steps, emitters, nodes)."""
-        # A range beyond the radio horizon is NaN, which fails the comparison.
-        ranges_m = propagation.line_of_sight_ranges_m(self._sites, self.positions(steps))
-        return ranges_m[:, None] <= self._detection_ranges_m[:, None]
+        return self._links.heard(self.positions(steps), self._budgets)
+
+    def in_range(self, steps: Integers) -> Bools:
+        """Return what `reach` would be if no hill stood in the way."""
+        return self._links.in_range(self.positions(steps), self._budgets)
 
     def reach_changes(self, steps: range) -> Iterator[tuple[int, int, frozenset[int]]]:
         """Yield each change in the nodes that an emitter reaches, in order of time.
@@ -62,10 +60,19 @@ class Trajectory:
             The step, the emitter's index in its track, and the nodes that it does not reach from
             that step on.
         """
-        previous = np.ones((1, len(self._detection_ranges_m), len(self._sites)), bool)
+        return self._changes(self.reach, steps)
+
+    def range_changes(self, steps: range) -> Iterator[tuple[int, int, frozenset[int]]]:
+        """Do what `reach_changes` does, for the nodes that are `in_range`."""
+        return self._changes(self.in_range, steps)
+
+    def _changes(
+        self, reach_in: Callable[[Integers], Bools], steps: range
+    ) -> Iterator[tuple[int, int, frozenset[int]]]:
+        previous = np.ones((1, len(self._budgets), len(self._links.sites)), bool)
         batch_size = max(1, _CELLS_PER_BATCH // previous.size)
         for first_step in steps[::batch_size]:
-            reach = self.reach(np.arange(first_step, min(first_step + batch_size, steps.stop)))
+            reach = reach_in(np.arange(first_step, min(first_step + batch_size, steps.stop)))
             has_changed = np.diff(reach, axis=0, prepend=previous).any(axis=2)
             for offset, emitter in np.argwhere(has_changed).tolist():
                 unreached_nodes = np.flatnonzero(~reach[offset, emitter]).tolist()
