@@ -24,11 +24,11 @@ To add a cause:
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from twin.model.system import System
 from twin.world.observation import can_be_fixed
-from twin.world.result import CAUSES
+from twin.world.result import CAUSES, CAUSES_WITHOUT_TERRAIN
 from twin.world.targets import EmitterChannel, Target
 
 
@@ -44,9 +44,9 @@ class _Account:
     """
 
     since_step: int
-    fixes_before: int = 0
-    cause: str = "silent"
-    unfixed_before: dict[str, int] = field(default_factory=lambda: dict.fromkeys(CAUSES, 0))
+    fixes_before: int
+    cause: str
+    unfixed_before: dict[str, int]
 
 
 class CauseLedger:
@@ -57,9 +57,10 @@ class CauseLedger:
             the cause that holds from that step on.
     """
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, has_terrain: bool = False) -> None:
         self.changes: dict[str, list[tuple[int, str]]] = {}
         self._system = system
+        self._no_steps = dict.fromkeys(CAUSES if has_terrain else CAUSES_WITHOUT_TERRAIN, 0)
         self._accounts: dict[Target, _Account] = {}
         self._stale: set[Target] = set()  # Their causes must be worked out again.
 
@@ -131,7 +132,9 @@ class CauseLedger:
         return unfixed
 
     def _account_of(self, target: Target) -> _Account:
-        return self._accounts.get(target) or _Account(target.steps.start)
+        return self._accounts.get(target) or _Account(
+            target.steps.start, 0, "silent", self._no_steps
+        )
 
     def _cause_of(self, target: Target) -> str:
         """Return the first of `CAUSES` that applies, should the target have no fix in this step."""
@@ -145,7 +148,12 @@ class CauseLedger:
             if self._can_be_fixed[channel] and len(channel.out_of_reach) <= spare_nodes
         ]
         if not fixable:
-            return "unreachable"
+            is_masked = any(
+                self._can_be_fixed[channel] and len(channel.out_of_range) <= spare_nodes
+                for channel in transmitting
+                if channel.out_of_range is not None
+            )
+            return "masked" if is_masked else "unreachable"
         down = self._down_nodes
         if down and all(len(channel.out_of_reach | down) > spare_nodes for channel in fixable):
             return "outage"

@@ -18,7 +18,7 @@ from twin.world.spectrum_coverage import SurveyCoverage
 from twin.world.targets import EmitterChannel, Target
 
 ReachOfEstimates: TypeAlias = Callable[[Sequence[Estimate]], list[tuple[bool, ...]]]
-"""A function that says, for each of several estimates, which nodes have it within their horizon."""
+"""A function that says, for each of several estimates, which nodes have it in line of sight."""
 
 
 class SystemKnowledge:

@@ -2,7 +2,7 @@
 
 A node with a receiver that covers a channel on air hears it in a step only if all of these hold:
 
-- The channel reaches the node, as the radio horizon and the sensitivity decide.
+- The channel reaches the node, as the horizon, the terrain and the sensitivity decide.
 - The node detects it, which has the emitter's `detection` probability. There is one draw for each
   channel, node and step, so a second receiver on the node gives no second draw.
 - The receiver kept its configuration from the step before, or else the channel still transmits

@@ -14,11 +14,23 @@ from twin.model.outcome import Failure, Starvation
 VERSION = 1
 """The version of the format of `summary.json`, and of the run folder."""
 
-CAUSES = ("silent", "unreachable", "outage", "plan_lost", "unknown", "not_detected", "not_chosen")
+CAUSES = (
+    "silent",
+    "unreachable",
+    "masked",
+    "outage",
+    "plan_lost",
+    "unknown",
+    "not_detected",
+    "not_chosen",
+)
 """The causes of a step without a fix. The step counts under the first that applies.
 
 `TrackResult` says what each one means, and `causes.py` says how to add one.
 """
+
+CAUSES_WITHOUT_TERRAIN = tuple(cause for cause in CAUSES if cause != "masked")
+"""The causes that every run counts."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +67,10 @@ class TrackResult(TaskResult):
 
     - `silent`: none of the track's emitters was on air.
     - `unreachable`: no legal plan could have fixed it. Either no shape holds an emitter that was on
-      air, within its `max_bandwidth` and the tuning range, or that emitter reached too few nodes.
+      air, within its `max_bandwidth` and the tuning range, or that emitter was out of range of too
+      many nodes: beyond their horizon, or too weak even in free space.
+    - `masked`: enough nodes were in range, but the terrain hid it from too many of them. Only a run
+      with terrain has this cause.
     - `outage`: too few of the nodes within reach were working.
     - `plan_lost`: the plan had missed the deadline, crashed or been illegal.
     - `unknown`: the plan's request listed none of the emitters that were on air.
@@ -134,7 +149,7 @@ def _task_columns() -> list[str]:
     first = ["id", "kind", *(each.name for each in fields(TaskResult))]
     first += ["observed_steps", "longest_gap_seconds", "time_to_discover_seconds"]
     first += ["time_to_first_fix_seconds", "never_observed_share"]
-    first += [f"unfixed_{cause}" for cause in CAUSES]
+    first += [f"unfixed_{cause}" for cause in CAUSES_WITHOUT_TERRAIN]
     names = [each.name for each in (*fields(TrackResult), *fields(SurveyResult))]
     return [name for name in dict.fromkeys([*first, *names]) if name != "unfixed_steps"]
 
@@ -309,6 +324,19 @@ class Outage:
 
 
 @dataclass(frozen=True)
+class TerrainFile:
+    """Identifies an elevation file that the run read.
+
+    Attributes:
+        name: The file's name, without its folder.
+        sha256: The SHA-256 of its content, in hexadecimal.
+    """
+
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True)
 class CoverageStrip:
     """Tells how often each part of the spectrum was covered, across the extent of all tasks.
 
@@ -377,6 +405,8 @@ class Result:
         starvation: How many of the deadline misses came while a busy machine kept the scheduler
             from running. None if none did. Like the times, it differs from run to run.
         outages: The nodes that had a receiver down. Empty in a summary stored before release 0.3.0.
+        terrain_files: The scenario's elevation files. If there are none, `summary.json` has no such
+            key.
     """
 
     name: str
@@ -412,6 +442,7 @@ class Result:
     nodes_per_fix: float | None = None
     outages: tuple[Outage, ...] = ()
     starvation: Starvation | None = None
+    terrain_files: tuple[TerrainFile, ...] = ()
 
     @property
     def tasks(self) -> list[dict[str, Any]]:
@@ -426,11 +457,16 @@ class Result:
         for row in rows:
             for cause, steps in row.pop("unfixed_steps", {}).items():
                 row[f"unfixed_{cause}"] = steps
-        return [{column: row.get(column) for column in TASK_COLUMNS} for row in rows]
+        has_terrain = any("masked" in track.unfixed_steps for track in self.tracks)
+        columns = [*TASK_COLUMNS, "unfixed_masked"] if has_terrain else TASK_COLUMNS
+        return [{column: row.get(column) for column in columns} for row in rows]
 
     def to_dict(self) -> dict[str, Any]:
         """Return the content of `summary.json`: the format's `version`, and then every field."""
-        return {"version": VERSION, **asdict(self)}
+        summary = {"version": VERSION, **asdict(self)}
+        if not self.terrain_files:
+            del summary["terrain_files"]
+        return summary
 
     def __repr__(self) -> str:
         theta = f"{self.theta:.2g}" if 0 < self.theta < 0.001 else f"{self.theta:.4f}"

@@ -38,6 +38,7 @@ class Scene:
         self._clock = clock
         self._knowledge = knowledge
         self._log = log
+        self._has_terrain = truth.scenario.system.terrain is not None
         self.targets = [Target(spec, truth.active_steps(spec)) for spec in truth.tracks]
         self.active: dict[Target, None] = {}
         self.departed: list[Target] = []
@@ -47,7 +48,7 @@ class Scene:
             SurveyCoverage(spec.band, truth.active_steps(spec), self.coverage)
             for spec in truth.surveys
         ]
-        self.cause_ledger = CauseLedger(truth.system)
+        self.cause_ledger = CauseLedger(truth.system, self._has_terrain)
 
         for target in self.targets:
             if target.steps:
@@ -70,6 +71,8 @@ class Scene:
             clock.env.process(self._run_transmitter(transmitter, channels))
         if self._truth.has_position(spec):
             clock.env.process(self._run_path(target, channels))
+            if self._has_terrain:
+                clock.env.process(self._run_range(target, channels))
 
         yield clock.at_time(appear_us)
         self._log("appear", spec.id, "track")
@@ -136,6 +139,18 @@ class Scene:
         for step, index, out_of_reach in trajectory.reach_changes(target.steps):
             yield self._clock.at_step(step)
             channels[index].out_of_reach = out_of_reach
+            self.cause_ledger.note_reach_change(target)
+
+    def _run_range(self, target: Target, channels: list[EmitterChannel]) -> Process:
+        """Keep each channel's `out_of_range` up to date, by which terrain is told from range."""
+        from twin.truth.trajectory import Trajectory
+
+        for channel in channels:
+            channel.out_of_range = frozenset()
+        trajectory = Trajectory(self._truth, target.spec)
+        for step, index, out_of_range in trajectory.range_changes(target.steps):
+            yield self._clock.at_step(step)
+            channels[index].out_of_range = out_of_range
             self.cause_ledger.note_reach_change(target)
 
     def _run_survey(self, coverage: SurveyCoverage, spec: SurveySpec) -> Process:

@@ -6,6 +6,7 @@ from typing import Any
 
 from twin.model.band import SECOND, Band
 from twin.model.system import steps_to_seconds
+from twin.scenario.schema import elevation_files_of
 from twin.scenario.sections import SurveySpec, TaskSpec
 from twin.truth.ground_truth import GroundTruth
 from twin.world import result, theta
@@ -95,6 +96,9 @@ def summarize(
         nodes_per_fix=nodes_per_fix,
         outages=_outages(world),
         starvation=stats.starvation,
+        terrain_files=tuple(
+            result.TerrainFile(file.name, str(file.sha256)) for file in elevation_files_of(scenario)
+        ),
     )
 
 

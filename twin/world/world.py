@@ -65,7 +65,7 @@ class World:
         if system.sites:
             from twin.world.positions.estimated_reach import EstimatedReach  # It loads geodesy.
 
-            reach_of = EstimatedReach(system)
+            reach_of = EstimatedReach(truth.links)
         knowledge = SystemKnowledge(
             drop_after_steps,
             self._log,

@@ -153,12 +153,13 @@ class RunFolder(Observer):
             heading.append(f"Add any --option that it was given too. They are in {SUMMARY}.")
         elif scheduler not in (truth.scenario.scheduler.name, "replay"):
             heading.append(f"To run it again, give twin.run the class or object {scheduler!r}.")
-        write_atomically(self._folder / SCENARIO, dumps(truth.scenario, heading))
+        write_atomically(self._folder / SCENARIO, dumps(truth.scenario, heading, self._folder))
 
     def _write_summary(self, result: Result) -> None:
         write_atomically(self._folder / SUMMARY, to_json(result.to_dict()))
-        rows = (row | {"id": id_cell(row["id"])} for row in result.tasks)
-        write_atomically(self._folder / TASKS, to_csv(TASK_COLUMNS, rows))
+        rows = [row | {"id": id_cell(row["id"])} for row in result.tasks]
+        columns = list(rows[0]) if rows else TASK_COLUMNS
+        write_atomically(self._folder / TASKS, to_csv(columns, rows))
 
     def _open(self, name: str) -> IO[str]:
         """Open a file that is flushed after each line, so that a kill loses at most that line."""

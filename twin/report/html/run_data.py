@@ -163,7 +163,7 @@ def _task_data(
         if not row["active_steps"]:
             continue
         task_id = row["id"]
-        unfixed = [row[f"unfixed_{cause}"] for cause in CAUSES]
+        unfixed = [row.get(f"unfixed_{cause}", 0) for cause in CAUSES]
         tasks.append(
             {
                 "id": task_id,

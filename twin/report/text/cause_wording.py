@@ -12,6 +12,7 @@ from twin.world.result import TrackResult
 MEANINGS = {
     "silent": "None of its emitters was on air",
     "unreachable": "No legal plan could have fixed it",
+    "masked": "The terrain hid it from too many of the nodes in range",
     "outage": "Too few nodes were working",
     "plan_lost": "The plan was lost to a missed deadline or an error",
     "unknown": "The plan's request listed none of the emitters that were on air",

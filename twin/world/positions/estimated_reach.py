@@ -4,18 +4,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from twin.geo import earth, propagation
+from twin.geo.links import Links
 from twin.model.sites_and_motion import Estimate
-from twin.model.system import System
+
+# An estimate may lie under the ground, from where nothing is seen. The target cannot, so it is
+# taken to be at least as high as an antenna on a vehicle.
+_MIN_HEIGHT_ABOVE_GROUND_M = 2.0
 
 
 class EstimatedReach:
     """Says, for each of several estimates, which of the system's nodes have it in line of sight."""
 
-    def __init__(self, system: System) -> None:
-        self._sites = earth.site_positions(system.sites)
+    def __init__(self, links: Links) -> None:
+        self._links = links
 
     def __call__(self, estimates: Sequence[Estimate]) -> list[tuple[bool, ...]]:
         positions = np.array([estimate.position for estimate in estimates])
-        is_in_sight = ~np.isnan(propagation.line_of_sight_ranges_m(self._sites, positions))
-        return list(map(tuple, is_in_sight.tolist()))
+        if landscape := self._links.landscape:
+            lowest_m = landscape.ground_m(positions) + _MIN_HEIGHT_ABOVE_GROUND_M
+            positions[:, 2] = np.maximum(positions[:, 2], lowest_m)
+        return list(map(tuple, self._links.in_sight(positions).tolist()))

@@ -2,11 +2,12 @@
 
 Each node i that heard a target at p measures the arrival time
 
-    tᵢ = t₀ + ‖p − sᵢ‖ / c + σ·εᵢ
+    tᵢ = t₀ + ‖p − sᵢ‖ / c + bᵢ + σ·εᵢ
 
 Here sᵢ is the node's site, c is the speed of radio waves in air, and σ is the system's
-`timing_noise`. The emission time t₀ is drawn with a standard deviation of 1 ms, so that only the
-differences between the times say anything of p.
+`timing_noise`. The node's clock error bᵢ is drawn once for the run, with `timing_bias` as its
+standard deviation. The emission time t₀ is drawn with a standard deviation of 1 ms, so that only
+the differences between the times say anything of p.
 
 The solver is also given a prior h₀ ± σₕ on the target's height, whose true value is h:
 
@@ -45,8 +46,10 @@ def height_prior(target: Target) -> tuple[float, float]:
 class MeasurementModel:
     """Draws the noisy arrival times and height priors of fixes."""
 
-    def __init__(self, network: Network, seed: int) -> None:
+    def __init__(self, network: Network, seed: int, timing_bias_ns: float = 0.0) -> None:
         self._network = network
+        nodes = np.arange(len(network.sites))
+        self._clock_errors_ns = timing_bias_ns * CounterRng(seed, "timing bias").normals(nodes)
         self._seed = seed
         self._rng = CounterRng(seed, "timing")
         self._first_counters: dict[EmitterChannel, int] = {}
@@ -80,7 +83,7 @@ class MeasurementModel:
 
         travel_ns = propagation.slant_ranges_m(sites, true_geodetic) / SIGNAL_SPEED_M_PER_NS
         arrival_ns = _EMISSION_TIME_SIGMA_NS * emission_draws + travel_ns
-        arrival_ns += self._network.timing_noise_ns * timing_draws
+        arrival_ns += self._network.timing_noise_ns * timing_draws + self._clock_errors_ns
 
         priors = np.array([height_prior(channel.target) for channel, _ in fixes], float)
         assumed_height_m, height_sigma_m = priors.T

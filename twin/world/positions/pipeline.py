@@ -18,6 +18,7 @@ from twin.model.system import steps_to_seconds
 from twin.truth.ground_truth import GroundTruth
 from twin.world.positions.filter_bank import NEVER, FilterBank, FilterStates
 from twin.world.positions.measurement import MeasurementModel
+from twin.world.positions.on_ground import solve_over_terrain
 from twin.world.positions.scores import PositionScores
 from twin.world.positions.true_positions import TruePositions
 from twin.world.records import PositionRecords, PositionSamples
@@ -67,10 +68,15 @@ class PositionPipeline:
         self.scores = PositionScores(with_path)
         self._publishes_estimates = publishes_estimates
         self._assumes_height = np.array([t.spec.height_error is None for t in with_path], bool)
+        is_surface = np.array([target.spec.kind == "surface" for target in with_path], bool)
+        self._is_on_ground = self._assumes_height & is_surface
+        self._landscape = truth.links.landscape
         self._network = Network(earth.site_positions(system.sites), system.timing_noise_ns)
         self._projection = Projection(self._network.sites)
         self._true_positions = TruePositions(truth, with_path, self._projection)
-        self._measurement_model = MeasurementModel(self._network, truth.scenario.seed)
+        self._measurement_model = MeasurementModel(
+            self._network, truth.scenario.seed, truth.scenario.system.timing_bias
+        )
         self._filters = FilterBank(with_path, self._projection, steps_to_seconds(system, 1))
 
     def active_steps(self, elapsed_steps: int) -> Integers:
@@ -115,7 +121,9 @@ class PositionPipeline:
         true_geodetic, _ = self._true_positions.at(rows, steps)
         measured = self._measurement_model.measure(list(solvable.values()), steps, true_geodetic)
         predicted = self._filters.predict_geodetic(rows, steps, MAX_USEFUL_ERROR_M)
-        found = tdoa.solve(self._network, measured, predicted)
+        found = solve_over_terrain(
+            self._network, measured, predicted, self._landscape, self._is_on_ground[rows]
+        )
 
         # Two errors recur from fix to fix: the second-order shift, and that of an assumed height.
         # An error of σₕ in the prior on height moves a solution by C·(0, 0, 1)ᵀ / σₕ.

@@ -5,7 +5,9 @@
 "use strict";
 
 // In the order of `data.causes`.
-const CAUSE_COLOURS = ["#b9c4ce", INK, OUTAGE_COLOUR, RED, PALETTE[3], PALETTE[6], PALETTE[4]];
+const CAUSE_COLOURS = [
+  "#b9c4ce", INK, "#7a5230", OUTAGE_COLOUR, RED, PALETTE[3], PALETTE[6], PALETTE[4],
+];
 const LANE_HEIGHT_PX = 26;
 const FIX_COUNT_HEIGHT_PX = 136;
 const MAX_BANDS_LISTED = 4;
