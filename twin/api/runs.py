@@ -12,7 +12,11 @@ from twin.errors import InputError
 from twin.hosting import launch, registry, wire
 from twin.model.request import Request
 from twin.report.folders.run_folder import PLANS, RunFolder
-from twin.report.folders.stored_run import lost_plans_beside, stored_outcomes
+from twin.report.folders.stored_run import (
+    lost_plans_beside,
+    refuse_other_ground_than_beside,
+    stored_outcomes,
+)
 from twin.scenario.plans_file import checked_plans
 from twin.scenario.schema import Scenario, origin_of, override
 from twin.study import runner
@@ -161,6 +165,7 @@ def replay(
     require_report_folder(report, out)
     loaded = with_arguments(scenario, seed)
     path = Path(plans, PLANS) if Path(plans).is_dir() else Path(plans)
+    refuse_other_ground_than_beside(path, loaded)
     observers = _make_observers(loaded, out, force, progress, path)
     system = loaded.system.build()
     plan_count, legal_plans = checked_plans(path, system)

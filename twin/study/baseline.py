@@ -33,6 +33,8 @@ class Entry(BaseModel):
         tasks: Each task's term of Θ, by id.
         figures: Other numbers of the summary by dotted key, for `--metric`. A file from release
             0.1.0 has none.
+        terrain_files: The name and the SHA-256 of each elevation file. It is written only if there
+            are any.
     """
 
     world: str
@@ -41,6 +43,7 @@ class Entry(BaseModel):
     deadline_misses: int
     tasks: dict[str, _Theta]
     figures: dict[str, Annotated[float, Field(allow_inf_nan=False)]] = {}
+    terrain_files: list[tuple[str, str]] = []
 
     @staticmethod
     def from_result(scenario: Scenario, result: Result, metrics: Sequence[Metric] = ()) -> "Entry":
@@ -61,6 +64,7 @@ class Entry(BaseModel):
                 for name, value in figures.items()
                 if value is not None and name != "theta"
             },
+            terrain_files=[(file.name, file.sha256) for file in result.terrain_files],
         )
 
     def value(self, metric: Metric) -> float | None:
@@ -90,4 +94,6 @@ def read_baseline(path: Path) -> dict[str, Entry]:
 
 def write_baseline(path: Path, entries: dict[str, Entry]) -> None:
     by_name = dict(sorted(entries.items()))
-    write_atomically(path, to_json(_File(scenarios=by_name).model_dump()))
+    unused = {name: {"terrain_files"} for name, entry in entries.items() if not entry.terrain_files}
+    content = _File(scenarios=by_name).model_dump(exclude={"scenarios": unused})
+    write_atomically(path, to_json(content))

@@ -8,8 +8,9 @@ from typing import Any
 
 from twin import notebook
 from twin.errors import InputError
-from twin.scenario.schema import Scenario, location_of
+from twin.scenario.schema import Scenario, elevation_files_of, location_of
 from twin.scenario.sections import ExpectSpec
+from twin.scenario.terrain_files import refuse_other_ground
 from twin.study import check_limits, runner
 from twin.study.baseline import Entry, read_baseline, world_digest, write_baseline
 from twin.study.check_limits import Finding, Tolerance
@@ -212,6 +213,12 @@ def _find_reference(
     entry = entries.get(scenario.name)
     if entry is None:
         raise InputError(f"{baseline}: has no entry for '{scenario.name}'. Add it with --update.")
+    refuse_other_ground(
+        elevation_files_of(scenario),
+        entry.terrain_files,
+        user=f"{baseline} was written with",
+        remedy="accept the new ground with --update",
+    )
     if entry.world != world_digest(scenario):
         raise InputError(
             f"{baseline}: '{scenario.name}' has changed since its baseline was written, so the "

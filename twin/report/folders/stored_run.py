@@ -16,6 +16,8 @@ from twin.model.plan import Plan, idle_plan
 from twin.model.system import System
 from twin.report.folders import run_folder
 from twin.scenario.loader import load
+from twin.scenario.schema import Scenario, elevation_files_of
+from twin.scenario.terrain_files import refuse_other_ground
 from twin.scenario.text_files import open_text
 from twin.study.files import damage_reported, read_versioned
 from twin.truth.ground_truth import GroundTruth
@@ -114,6 +116,19 @@ def lost_plans_beside(plans_file: Path) -> dict[int, Failure]:
         number: Failure(number, kind, causes.get((f"plan {number}", kind), ""))
         for number, kind in kinds.items()
     }
+
+
+def refuse_other_ground_than_beside(plans_file: Path, scenario: Scenario) -> None:
+    """Raise `InputError` if these are a run's plans, and an elevation file is not that run's."""
+    files = elevation_files_of(scenario)
+    summary = plans_file.with_name(run_folder.SUMMARY)
+    if not files or plans_file.name != run_folder.PLANS or not summary.is_file():
+        return
+    with damage_reported(summary, REMEDY):
+        stored = read_versioned(summary, VERSION, REMEDY).get("terrain_files", ())
+        recorded = [(file["name"], file["sha256"]) for file in stored]
+    remedy = "copy the plans out of that folder to score them on this ground"
+    refuse_other_ground(files, recorded, f"the run in {summary.parent} was made with", remedy)
 
 
 def stored_outcomes(

@@ -10,17 +10,22 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from multiprocessing.connection import wait as wait_for_exit
 from types import ModuleType
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from twin.errors import InputError
 from twin.hosting.spawning import ProcessSettings, reusing_imports
+from twin.scenario.terrain import landscape_of
 from twin.study import runner
 from twin.study.compare.jobs import BOUND, Job
 from twin.study.compare.recording import Recorder
+from twin.truth.ground_truth import links_of
+
+if TYPE_CHECKING:
+    from twin.geo.terrain.landscape import Skylines
 
 Answer: TypeAlias = dict[str, Any]
 """What came of a job, in one of three forms.
@@ -96,8 +101,9 @@ def _run_in_workers(jobs: Sequence[Job], worker_count: int) -> Answers:
             while waiting and idle:
                 job = waiting.popleft()
                 worker = idle.pop()
+                skylines = _make_skylines(job)
                 with _main_module_hidden():
-                    running[worker.submit(answer_job, job)] = job, worker
+                    running[worker.submit(_answer_with_skylines, job, skylines)] = job, worker
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 job, worker = running.pop(future)
                 try:
@@ -113,6 +119,26 @@ def _run_in_workers(jobs: Sequence[Job], worker_count: int) -> Answers:
         busy = [worker for _, worker in running.values()]
         for worker in idle + busy:
             worker.shutdown()
+
+
+def _make_skylines(job: Job) -> "Skylines":
+    """Return the tables of a job's sites. This process makes each once, for all its workers."""
+    scenario = job.trial.scenario
+    if scenario.system.terrain is None:
+        return {}
+    try:
+        links = links_of(scenario)
+        assert links.landscape
+        return {tuple(site.tolist()): links.landscape.skyline(site) for site in links.sites}
+    except InputError:
+        return {}  # The worker meets the same fault, and reports it as the job's.
+
+
+def _answer_with_skylines(job: Job, skylines: "Skylines") -> Answer:
+    if terrain := job.trial.scenario.system.terrain:
+        with suppress(InputError):
+            landscape_of(terrain).skylines.update(skylines)
+    return answer_job(job)
 
 
 @contextmanager

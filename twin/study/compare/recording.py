@@ -16,6 +16,7 @@ from twin.model.outcome import Failure, Outcome
 from twin.scenario.origin import Origin
 from twin.scenario.schema import Scenario, parse
 from twin.scenario.sections import as_data
+from twin.scenario.terrain_files import ElevationFileError
 from twin.scenario.text_files import read_lines
 from twin.study.observer import Observer
 from twin.truth.ground_truth import GroundTruth
@@ -65,6 +66,8 @@ def read_recording(path: Path) -> tuple[Scenario, Iterator[Outcome]]:
     lines = _read_lines(path)
     try:
         scenario = parse(json.loads(next(lines, "")), Origin(str(path)))
+    except ElevationFileError:
+        raise
     except InputError:
         raise ValueError("its first line is no scenario") from None
     system = scenario.system.build()

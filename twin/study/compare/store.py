@@ -2,18 +2,22 @@
 
     runs/KEY.json      a job's answer
     runs/KEY.jsonl.gz  the recording of its plans, unless the job is a bound
+    terrain.json       the name and the SHA-256 of each elevation file, if the jobs have any
 
 KEY is `Job.key`, so an answer is reused only for a job with the very same inputs.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from twin.errors import InputError
+from twin.scenario.schema import elevation_files_of
+from twin.scenario.terrain_files import refuse_other_ground
 from twin.study.compare.execution import Answer
 from twin.study.compare.jobs import BOUND, Job
 from twin.study.files import (
+    damage_reported,
     has_content,
     make_folder,
     read_versioned,
@@ -26,6 +30,7 @@ VERSION = 1
 COMPARISON = "comparison.json"
 DAMAGE_REMEDY = "Delete it and repeat the compare command, which reuses the finished runs."
 _LOCK = ".lock"
+_TERRAIN = "terrain.json"
 
 
 def files_of(folder: Path, key: str) -> tuple[Path, Path]:
@@ -35,7 +40,7 @@ def files_of(folder: Path, key: str) -> tuple[Path, Path]:
 
 def _was_a_comparison(folder: Path) -> bool:
     """Tell whether a comparison has used a folder that lacks `comparison.json`."""
-    names = {path.name for path in folder.iterdir()}
+    names = {path.name for path in folder.iterdir()} - {_TERRAIN}
     return names == {_LOCK} or names >= {"summary.csv", "pairs.csv", "runs.csv", "runs"}
 
 
@@ -75,6 +80,22 @@ class Store:
             except NotImplementedError:
                 pass  # Some network file systems have no locks.
             yield
+
+    def hold_terrain(self, jobs: Iterable[Job]) -> None:
+        """Note the jobs' elevation files, or raise `InputError` if one differs from those noted."""
+        files = {file for job in jobs for file in elevation_files_of(job.trial.scenario)}
+        if not files:
+            return
+        path = self._folder / _TERRAIN
+        noted = set()
+        if path.is_file():
+            with damage_reported(path, DAMAGE_REMEDY):
+                stored = read_versioned(path, VERSION, DAMAGE_REMEDY)["files"]
+                noted = {(name, sha256) for name, sha256 in stored}
+        user = f"the comparison in {self._folder} was begun with"
+        refuse_other_ground(files, noted, user, remedy="name another folder")
+        noted |= {(file.name, file.sha256) for file in files}
+        write_atomically(path, to_json({"version": VERSION, "files": sorted(noted)}))
 
     def get(self, job: Job) -> Answer | None:
         """Return a job's stored answer, or None if it is missing or its files cannot be trusted."""

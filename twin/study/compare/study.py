@@ -36,6 +36,8 @@ class Study:
         self._store = store
         self._metric = metric
         self._outcomes: dict[_JobId, Run | FailedRun | float] = {}  # A float is a bound.
+        if store:
+            store.hold_terrain(jobs)
         for job in jobs:
             answer = store.get(job) if store else None
             if answer:
