@@ -59,6 +59,16 @@ OSD.latitude,OSD.longitude,OSD.height [ft],OSD.altitude [ft]
             (27.5, {"lat": 50.11, "altitude": 3000, "seen_pos": 7.5}),
         )
     ),
+    "local and UTC dates": "Local Date,Local Time,UTC Date,UTC Time,Lat,Lon,alt_ft\n"
+    "2026-03-01,23:59:50,2026-03-02,03:59:50,50.1,15.2,3000\n"
+    "2026-03-02,00:00:10,2026-03-02,04:00:10,50.11,15.2,3000",
+    "newest first": "time,lat,lon,alt_ft\n"
+    "00:00:10,50.11,15.2,3000\n00:00:05,50.1075,15.2,3000\n00:00:00,50.105,15.2,3000\n"
+    "23:59:50,50.1,15.2,3000",
+    "GPS weeks": "GPS Week,TOW (s),lat,lon,alt_ft\n"
+    "2418,604790,50.1,15.2,3000\n2419,10,50.11,15.2,3000",
+    "a stopwatch": "Time (mm:ss),lat,lon,alt_ft\n01:50,50.1,15.2,3000\n02:10.0,50.11,15.2,3000",
+    "Arduino": "millis,lat,lng,alt_ft\n5000,50.1,15.2,3000\n25000,50.11,15.2,3000",
     "split angles": "t,lat_deg,lat_min,lat_sec,lon_deg,lon_min,lon_sec,alt_ft\n"
     "0,50,6,0,15,12,0,3000\n20,50,6,36,15,11,60.0,3000",
     "split angles, by unit": "t;lat_d;lon_d;lat_m;lon_m;alt_ft\n"

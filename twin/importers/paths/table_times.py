@@ -24,6 +24,7 @@ from twin.model.band import SECOND
 _DECIMAL_COMMA = re.compile(r"\d+,\d+")  # Matches "12,5".
 _SERIAL_DATE = re.compile(r"\d{5}")  # Matches "46085", a spreadsheet's count of days.
 _SECOND_OF_MINUTE = re.compile(r"([0-5]?\d|6[0-3])(\.0)?")  # In AIS, 60 to 63 mean "unknown".
+_WEEK, _SECOND_OF_WEEK = r"^(gps ?)?(week|wn)( number)?$", r"gps|\b[st]ow\b|of week"
 _CELLS_PARSED = 20
 # For a time that is split over adjacent columns: what they make, how to join them, and the headers.
 _HOUR, _MINUTE = r"hh?|h(ou)?rs?", r"mm?|min(ute)?s?"
@@ -134,7 +135,15 @@ def read_times_us(
     if len(errors) > len(moments):
         raise InputError(f"{errors[0]} Or name another column with --time-column.")
     times_us = np.full(len(rows), math.nan)
-    times_us[list(moments)] = on_one_clock(moments.values(), findings)
+    # Midnights are counted forwards in time, and some logs have the newest row first.
+    is_reversed = np.sign(np.diff([moment.micros for moment in moments.values()])).sum() < 0
+    order = list(moments)[:: -1 if is_reversed else 1]
+    times_us[order] = on_one_clock((moments[index] for index in order), findings)
+    if header_matches(columns.table, column, _SECOND_OF_WEEK) and not (is_dated or dates):
+        for weeks in (c for c in columns.unused() if header_matches(columns.table, c, _WEEK)):
+            columns.roles["week"] = [weeks]
+            times_us += np.array([read_number(cell_at(row, weeks)) for row in rows]) * 7 * DAY
+            break
     if header_matches(columns.table, column, "^now$"):  # readsb gives the position's age beside it.
         for ages in (c for c in columns.unused() if header_matches(columns.table, c, "^seen pos$")):
             columns.roles["age of the position"] = [ages]
@@ -153,7 +162,10 @@ def _date_reader(
     columns: ColumnRoles, rows: list[Row], hints: Hints, findings: Findings
 ) -> TimeReader | None:
     """Assign the role "date" to a column of dates, if there is one, and return its reader."""
-    for column in nominees(columns.table, "date"):
+    # "UTC time" takes "UTC date", and not "Local date".
+    words = columns.table.title_words
+    time_words = words(columns.roles["appear"][0])
+    for column in sorted(nominees(columns.table, "date"), key=lambda c: not words(c) & time_words):
         sample = sample_cells(rows, column)
         texts = [text for _, text in sample]
         is_serial = any(map(_SERIAL_DATE.fullmatch, texts)) and len(max(texts, key=len)) == 5

@@ -39,6 +39,8 @@ _CUT_SHORT = re.compile(r"0[1-9]\d?")
 # Finds something that no number has in "1/3/26", "06:00", "2026-03-01" and "March 4,2026".
 _DATE_PUNCTUATION = re.compile(r"[/:]|\d-\d|[a-z]{3}.*\d")
 _NUMERIC_DATE = re.compile(r"\d[-/]\d")  # Finds "1/0" in "01/03/2026". With points, days are first.
+_MM_SS_TITLE = re.compile(r"(?i)(?<![:\w])m(m|in)?:s(s|ec)?\b")  # Finds "mm:ss", not "hh:mm:ss".
+_MINUTES_AND_SECONDS = re.compile(r"(\d{1,9}):([0-5]\d(?:[.,]\d+)?)")
 
 _MIN_SERIAL_DATE = 25_569  # 1970-01-01
 _MAX_SERIAL_DATE = 73_050  # 2099-12-31
@@ -77,6 +79,7 @@ class TimeReader:
         self._mark = mark
         self._findings = findings
         self._title_words = self._table.title_words(self._column)
+        self._is_mm_ss = bool(_MM_SS_TITLE.search(self._table.titles[self._column]))
         self._stated_unit = claim_stated_unit(columns, role, self._column, TIME_UNITS)
         # --time-unit does not apply to a column of dates, and a duration keeps its stated unit.
         flag = None if role.endswith(("date", "duration")) else hints.time_unit
@@ -103,6 +106,9 @@ class TimeReader:
     def _normalize(self, cell: str) -> str:
         """Return a cell in lower case, and with a decimal point if it is a number."""
         if _DATE_PUNCTUATION.search(cell) or cells.is_date_or_time(cell):
+            minutes = _MINUTES_AND_SECONDS.fullmatch(cell) if self._is_mm_ss else None
+            if minutes:
+                return f"{60 * int(minutes[1]) + float(minutes[2].replace(',', '.'))} s"
             return cell.casefold()
         return cells.plain_numbers(cell, self._mark).casefold()
 
