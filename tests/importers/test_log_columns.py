@@ -69,6 +69,8 @@ OSD.latitude,OSD.longitude,OSD.height [ft],OSD.altitude [ft]
     "2418,604790,50.1,15.2,3000\n2419,10,50.11,15.2,3000",
     "a stopwatch": "Time (mm:ss),lat,lon,alt_ft\n01:50,50.1,15.2,3000\n02:10.0,50.11,15.2,3000",
     "Arduino": "millis,lat,lng,alt_ft\n5000,50.1,15.2,3000\n25000,50.11,15.2,3000",
+    "kilofeet": "t,lat,lon,Alt (kft)\n0,50.1,15.2,3\n20,50.11,15.2,3",
+    "inReach": "t,lat,lon,Elevation\n0,50.1,15.2,914.4 m from MSL\n20,50.11,15.2,914.4 m from MSL",
     "split angles": "t,lat_deg,lat_min,lat_sec,lon_deg,lon_min,lon_sec,alt_ft\n"
     "0,50,6,0,15,12,0,3000\n20,50,6,36,15,11,60.0,3000",
     "split angles, by unit": "t;lat_d;lon_d;lat_m;lon_m;alt_ft\n"

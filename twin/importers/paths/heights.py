@@ -160,7 +160,9 @@ def _parse_height_m(cell: str, mark: str) -> float:
     if flight_level := _FLIGHT_LEVEL.fullmatch(cell):
         return int(flight_level[1]) * FLIGHT_LEVEL_M
     unsigned = cell.lstrip("-−")
-    height_m = cells.with_unit(re.sub(r"(?i) a?m?sl$", "", unsigned), mark, HEIGHT_UNITS)
+    height_m = cells.with_unit(
+        re.sub(r"(?i) (from |above )?a?m?sl$", "", unsigned), mark, HEIGHT_UNITS
+    )
     return height_m if unsigned == cell else -height_m
 
 

@@ -11,6 +11,7 @@ FLIGHT_LEVEL_M = 100 * FOOT
 HEIGHT_UNITS = {
     **dict.fromkeys(["m", "metre", "metres", "meter", "meters"], 1.0),
     **dict.fromkeys(["ft", "feet", "foot"], FOOT),
+    "kft": 1000 * FOOT,
     "mm": 0.001,
     "km": float(LENGTH_UNITS["km"]),
 }
