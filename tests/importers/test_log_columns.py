@@ -213,6 +213,12 @@ def test_the_names_of_waypoints_are_no_ids(log):
     assert lives(log(rows("name,t,lat,lon", points))[0]) == [(0, 180)]
 
 
+@pytest.mark.parametrize(("cells", "count"), [(["Inés", "Albatros"], 2), ([0, 500], 1)])
+def test_targets_that_move_side_by_side_are_parted_by_their_names(log, cells, count):
+    points = [(t, cells[n], north(5 * t + 50 * n), 15) for t in range(0, 99, 20) for n in (0, 1)]
+    assert len(log(rows("t,barco,lat,lon", points))[0].tracks) == count
+
+
 def test_angles_in_an_unknown_form_are_quoted(refused):
     assert "input:2: lat: '(50.1)' is no angle" in refused(
         "t,lat,lon\n0,(50.1),15", "--band", "1,2"

@@ -132,10 +132,11 @@ def choose_id_column(columns: ColumnRoles, rows: RowMotion, findings: Findings) 
     # No one target is in several places at one time, however near they are.
     if labels and rows.instant_share(rows.names(best)) == 1:
         shares[best] = 1
-    if shares[best] <= motion.MAX_ERRATIC_SHARE:
+    is_erratic = shares[best] > motion.MAX_ERRATIC_SHARE
+    if not is_erratic and rows.instant_share(rows.names(best)) <= motion.MAX_ERRATIC_SHARE:
         return best
 
-    other = _column_that_parts_targets(columns, rows)
+    other = _column_that_parts_targets(columns, rows, is_erratic)
     if other is not None:
         findings.warn(
             f"The ids are taken from {table.quote_headers([other])}, since it parts the rows into "
@@ -164,14 +165,24 @@ def _may_be_courses(names: list[str]) -> bool:
     return len(distinct) < max(map(int, distinct), default=0) <= 360
 
 
-def _column_that_parts_targets(columns: ColumnRoles, rows: RowMotion) -> int | None:
-    """Return the unused column that gives plausible paths with the fewest targets, if any does."""
+def _column_that_parts_targets(
+    columns: ColumnRoles, rows: RowMotion, is_erratic: bool
+) -> int | None:
+    """Return the unused column that gives plausible paths with the fewest targets, if any does.
+
+    Args:
+        is_erratic: False if the only fault so far is that rows share their times. The column must
+            then mend that, and hold words, since numbers may be the fractions of a coarse time.
+    """
     target_counts = {}
     for column in columns.unused():
         names = rows.names(column)
         distinct = set(names)
         is_sparse = _MIN_ROWS_PER_TARGET * len(distinct) > len(names)
         if is_sparse or any(map(_FRACTION.fullmatch, distinct)):
+            continue
+        are_words = all(any(map(str.isalpha, name)) for name in distinct)
+        if not is_erratic and not (are_words and rows.instant_share(names) == 0):
             continue
         is_course = _may_be_courses(names) and rows.are_courses(names)
         if not is_course and rows.erratic_share(names) <= _SHARE_MARGIN:
