@@ -8,8 +8,8 @@ list. An instrument may write any number of notes above its points, and often wr
 import math
 import re
 from collections import Counter
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, replace
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -61,7 +61,7 @@ def find_trace(table: Table, hints: Hints) -> TraceTable | None:
     """
     is_forced = hints.kind == "trace" or "level" in hints.columns
     points = _strip_notes(table)
-    trace = _ColumnFinder(points, hints, is_forced).find() if points else None
+    trace = _ColumnFinder(_sweep_by_sweep(points), hints, is_forced).find() if points else None
     if trace is None and is_forced:
         raise table.error(
             "cannot find a trace, which has a column of frequencies in order and one of levels. "
@@ -106,6 +106,20 @@ def _strip_notes(table: Table) -> Table | None:
     labels_every_column = layout[-1] < len(labels) <= width and all(labels[i] for i in layout)
     header = labels if labels_every_column and not layouts[first - 1] else numbered(width)
     return Table(table.file, table.form, line, header, rows[first:], rows[:first])
+
+
+def _sweep_by_sweep(table: Table) -> Table:
+    """Return a table of timed levels that is sorted by frequency, as one sweep after another."""
+    columns = [table.columns_with_role(role) for role in ("frequency", "level", "time")]
+    if not all(columns):
+        return table
+    frequencies = [cell_at(row, columns[0][0]) for row in table.rows]
+    runs = [len(list(run)) for _, run in groupby(frequencies)]
+    # Rows of detections have runs of any length, where a recording has every bin in every sweep.
+    if len(runs) != len(set(frequencies)) or 2 * min(runs, default=0) <= max(runs, default=0):
+        return table
+    sweeps = np.concatenate([np.arange(length) for length in runs])
+    return replace(table, rows=[table.rows[i] for i in np.argsort(sweeps, kind="stable")])
 
 
 def _first_point(layouts: list[tuple[int, ...]]) -> int | None:
