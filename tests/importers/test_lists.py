@@ -194,3 +194,11 @@ def test_numbers_separated_by_a_comma_and_a_space_are_not_split_at_the_space(wri
     rows = "".join(f"{n}, {100 + n}, 12.5\n" for n in range(9))
     scenario = twin.import_file(write("id, frequency_mhz, bandwidth_khz\n" + rows, "list.csv"))
     assert [track.emitters[0].band.width for track in scenario.tracks] == [12_500] * 9
+
+
+def test_a_blank_track_is_said_to_join_no_rows(imported):
+    scenario, account = imported("Platform,MHz\nFrigate,9400\n,3050\n")
+    assert len(scenario.tracks) == 2
+    assert "nothing in 'Platform' is a track of its own" in " ".join(account.split())
+    scenario, account = imported("Platform,MHz\nFrigate,9400\nFrigate,3050\n")
+    assert (len(scenario.tracks), "of its own" in account) == (1, False)

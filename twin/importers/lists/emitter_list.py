@@ -86,6 +86,11 @@ def _assign_track(columns: ColumnRoles, findings: Findings) -> None:
                 header = table.quote_headers([column])
                 findings.assume(f"{header} is the area served, and no track (--track-column).")
     columns.assign("track", candidates)
+    if "track" in columns and not all(columns.cell(row, "track") for row in table.rows):
+        findings.assume(
+            f"A row with nothing in {table.quote_headers(columns.roles['track'])} is a track of "
+            "its own. If it belongs to the track above, as under a merged cell, fill that in."
+        )
 
 
 def _holds_areas(table: Table, column: int) -> bool:
