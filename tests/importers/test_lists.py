@@ -3,7 +3,7 @@
 import pytest
 
 import twin
-from tests.support.files import bands, workbook
+from tests.support.files import bands, lives, workbook
 from tests.support.worlds import mhz
 
 CLEAN = "name,frequency_mhz,bandwidth_khz,goal\nCafé,9410.5,2000,0.25\n007,435.31,25,0.5\n"
@@ -202,3 +202,9 @@ def test_a_blank_track_is_said_to_join_no_rows(imported):
     assert "nothing in 'Platform' is a track of its own" in " ".join(account.split())
     scenario, account = imported("Platform,MHz\nFrigate,9400\nFrigate,3050\n")
     assert (len(scenario.tracks), "of its own" in account) == (1, False)
+
+
+@pytest.mark.parametrize(("form", "unit_s"), [("hh:mm", 60), ("mm:ss", 1)])
+def test_the_header_of_a_time_may_give_its_form(imported, form, unit_s):
+    scenario, _ = imported(f"MHz,Start ({form}),End ({form})\n433,00:00,00:15\n868,00:20,01:10\n")
+    assert lives(scenario) == [(0, 15 * unit_s), (20 * unit_s, 70 * unit_s)]

@@ -72,6 +72,7 @@ _RECEIVED_LEVEL = _word_set(
 _RATED_POWER = _word_set("eirp erp gain dbw dbi w kw watts")
 
 _TIME = _word_set("time timestamp datetime date t at seen heard air") | CLOCK_WORDS
+_TIME_FORMAT = _word_set("yyyy yy dd hh mm ss")  # As in "Start (hh:mm)"
 _TIME_ROLES = {
     "arrival": _word_set("toa arrival pulse"),
     "appear": _START | _word_set("appear appears first on"),
@@ -164,7 +165,7 @@ def _guess_frequency(words: set[str], has_frequency_unit: bool) -> RoleGuess | N
 
 def _guess_time(words: set[str]) -> RoleGuess | None:
     """Recognise a particular time, like "TOA (us)" or "First seen", or a plain "Time"."""
-    qualifiers = words - _TIME - TIME_UNITS.keys()
+    qualifiers = words - _TIME - _TIME_FORMAT - TIME_UNITS.keys()
     # Alone, these words do not suggest a time, though "Pulse time" and "On air" do.
     if qualifiers and words not in ({"pulse"}, {"on"}, {"off"}):
         for role, role_words in _TIME_ROLES.items():
