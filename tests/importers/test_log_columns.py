@@ -201,7 +201,12 @@ def test_a_column_that_counts_rows_or_gives_the_course_holds_no_ids(log, header)
 @pytest.mark.parametrize("header", ["id", "name"])
 @pytest.mark.parametrize(
     ("ids", "interval_s", "spacing_m"),
-    [(["1", "2", "3"], 0, 2000), (["tug", "ferry", "pilot"], 90, 2000), (["B1", "B2"], 0, 50)],
+    [
+        (["1", "2", "3"], 0, 2000),
+        (["tug", "ferry", "pilot"], 90, 2000),
+        (["B1", "B2"], 0, 50),
+        (["Boat 1", "Boat 2"], 90, 500),
+    ],
 )
 def test_a_snapshot_has_a_target_in_each_row(log, header, ids, interval_s, spacing_m):
     points = [(target, interval_s * i, north(spacing_m * i), 15) for i, target in enumerate(ids)]
@@ -210,7 +215,10 @@ def test_a_snapshot_has_a_target_in_each_row(log, header, ids, interval_s, spaci
 
 def test_the_names_of_waypoints_are_no_ids(log):
     points = [(n, 90 * i, north(900 * i), 15) for i, n in enumerate(["Start", "Bridge", "WP2"])]
-    assert lives(log(rows("name,t,lat,lon", points))[0]) == [(0, 180)]
+    scenario, account = log(rows("name,t,lat,lon", points))
+    assert lives(scenario) == [(0, 180)]
+    assert "'name' labels the points of one path" in account
+    assert len(log(rows("name,t,lat,lon", points), "--track-column", "name")[0].tracks) == 3
 
 
 @pytest.mark.parametrize(("cells", "count"), [(["Inés", "Albatros"], 2), ([0, 500], 1)])

@@ -134,6 +134,11 @@ def choose_id_column(columns: ColumnRoles, rows: RowMotion, findings: Findings) 
         shares[best] = 1
     is_erratic = shares[best] > motion.MAX_ERRATIC_SHARE
     if not is_erratic and rows.instant_share(rows.names(best)) <= motion.MAX_ERRATIC_SHARE:
+        if labels and best is None:
+            findings.assume(
+                f"{table.quote_headers(labels[:1])} labels the points of one path. If each row is "
+                "a target, name that column with --track-column."
+            )
         return best
 
     other = _column_that_parts_targets(columns, rows, is_erratic)
@@ -154,7 +159,8 @@ def _are_words(names: list[str]) -> bool:
     """Return whether ids are like "tug-1" and "ferry", and not like numbers, UUIDs or waypoints."""
     stems = {re.sub(r"[\d\W]", "", name) for name in names}
     labels_rows = any(map(_HASH.fullmatch, names)) or any(map(_WAYPOINT.fullmatch, stems))
-    return len(stems - {""}) > 1 and not labels_rows
+    are_vehicles = any(re.search(VEHICLE_ID[-1], stem.casefold()) for stem in stems)  # "Boat 1"
+    return (are_vehicles or len(stems - {""}) > 1) and not labels_rows
 
 
 def _may_be_courses(names: list[str]) -> bool:
