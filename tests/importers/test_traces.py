@@ -171,12 +171,17 @@ def test_a_spreadsheets_date_beside_a_time_needs_no_flag(imported):
 
 
 def test_sweeps_that_were_sorted_by_frequency_give_the_same_emitters(imported):
+    def level(second, n):
+        return -60 if n == 12 and second >= 20 else -100 + (n + second) % 3 / 10
+
     def line(second, n):
-        level = -60 if n == 12 and second >= 20 else -100 + (n + second) % 3 / 10
-        return f"{430 + n / 10:.1f},2026-03-01 12:00:{second:02},{level}\n"
+        return f"{430 + n / 10:.1f},2026-03-01 12:00:{second:02},{level(second, n)}\n"
 
     header, seconds, bins = "freq_mhz,time,dbm\n", range(0, 50, 10), range(30)
     by_time, _ = imported(header + "".join(line(s, n) for s in seconds for n in bins))
     by_frequency, _ = imported(header + "".join(line(s, n) for n in bins for s in seconds))
-    assert by_frequency.tracks == by_time.tracks
+    matrix = [["freq_mhz", *(f"12:00:{s:02}" for s in seconds)]]
+    matrix += [[f"{430 + n / 10:.1f}", *(str(level(s, n)) for s in seconds)] for n in bins]
+    by_column, _ = imported("\n".join(map(",".join, matrix)))
+    assert by_frequency.tracks == by_column.tracks == by_time.tracks
     assert [track.id for track in by_time.tracks] == ["431.2 MHz"]

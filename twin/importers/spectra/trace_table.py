@@ -109,7 +109,18 @@ def _strip_notes(table: Table) -> Table | None:
 
 
 def _sweep_by_sweep(table: Table) -> Table:
-    """Return a table of timed levels that is sorted by frequency, as one sweep after another."""
+    """Return a table of timed levels that is sorted by frequency, as one sweep after another.
+
+    It may have a row for each level, or a column for each sweep, with the time as its header.
+    """
+    stamps = table.header[1:]
+    if len(stamps) > 1 and all(":" in each and clocks.possible_moments(each) for each in stamps):
+        rows = [
+            (row[0], [cell_at(row, 0), cell_at(row, column), stamp])
+            for column, stamp in enumerate(stamps, 1)
+            for row in table.rows
+        ]
+        return replace(table, header=[table.titles[0], "level", "time"], rows=rows, unit_row=[])
     columns = [table.columns_with_role(role) for role in ("frequency", "level", "time")]
     if not all(columns):
         return table
