@@ -162,7 +162,34 @@ def position_covariances(
     Returns:
         (n, 3, 3) covariances in m², in east, north and up at each position.
     """
-    information = linearize(geodetic, network, heard, height_sigma_m).fisher_information()
+    return _inverse(linearize(geodetic, network, heard, height_sigma_m).fisher_information())
+
+
+def covariances_with_and_without(model: Linearization, heard: Bools) -> tuple[Floats, Floats]:
+    """Return the bound C of each fix, and what it would be without each node that heard.
+
+    Taking node i from a fix of m nodes also moves the mean ū, and together that is a downdate of
+    rank one:
+
+        M₋ᵢ = M − m / (m − 1) · JᵢᵀJᵢ
+
+    Args:
+        model: n fixes, each of at least two nodes.
+        heard: (n, nodes) which nodes heard each.
+
+    Returns:
+        The (n, 3, 3) covariances with all those nodes. And one without its node for each true entry
+        of `heard`, in the order of `np.nonzero`.
+    """
+    fixes, nodes = np.nonzero(heard)
+    counts = heard.sum(axis=1)[fixes, None, None]
+    rows = model.jacobian[fixes, nodes]
+    lost = counts / (counts - 1) * rows[:, :, None] * rows[:, None, :]
+    information = model.fisher_information()
+    return _inverse(information), _inverse(information[fixes] - lost)
+
+
+def _inverse(information: Floats) -> Floats:
     return np.linalg.inv(information).astype(float, copy=False)
 
 
