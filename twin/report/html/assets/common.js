@@ -97,3 +97,14 @@ function siteTrace(sites) {
     marker: { symbol: "triangle-up", size: 11, color: INK, line: { color: "#fff", width: 1 } },
   };
 }
+
+/** Returns the layout of a picture beneath a map's traces, between two corners in metres. */
+function mapImage({ source, low, high }) {
+  return {
+    source, xref: "x", yref: "y", x: km(low[0]), y: km(high[1]),
+    sizex: km(high[0] - low[0]), sizey: km(high[1] - low[1]), sizing: "stretch", layer: "below",
+  };
+}
+
+/** Returns a layout's `images` for what relief.py gives, which is null if there are no hills. */
+const reliefImages = relief => relief ? [mapImage(relief)] : [];
