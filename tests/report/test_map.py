@@ -172,4 +172,4 @@ def test_the_coverage_page_draws_each_node_down(cli, write, visit, tmp_path):
     assert "node 4 down" in ran.out
     assert "▲" in ran.out
     page = visit(tmp_path / "c.html", width=390)
-    assert (page.locator(".plot").count(), cut_off(page)) == (5, [])
+    assert (page.locator(".plot").count(), cut_off(page)) == (6, [])

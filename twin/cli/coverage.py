@@ -16,8 +16,11 @@ from twin.errors import InputError
 def coverage(
     scenario: common_flags.ScenarioFile,
     height: Annotated[
-        str, flag("--height", "LENGTH", "Height above sea level, like 9000 (metres) or 30000ft.")
+        str, flag("--height", "LENGTH", "The target's height, like 9000 (metres) or 30000ft.")
     ],
+    above: Annotated[
+        str, flag("--above", "sea|ground", "What the height is measured from.")
+    ] = "sea",
     height_error: Annotated[
         OptionalText,
         flag("--height-error", "LENGTH", "How well the height is known (one sigma). Default: 5km."),
@@ -34,14 +37,19 @@ def coverage(
     ] = None,
     map_range: Annotated[
         OptionalText,
-        flag("--range", "LENGTH", "How far the map extends each way. Default: to the horizon."),
+        flag(
+            "--range",
+            "LENGTH",
+            "How far the map extends each way. Default: to the horizon, "
+            "or among hills up to 50km beyond the sites.",
+        ),
     ] = None,
     size: Annotated[
         int, typer.Option(metavar="N", help="The number of cells along each side of the map.")
     ] = 200,
     out: Annotated[
         Path | None,
-        flag("--out", "FILE", "Write the maps to a web page (.html) or as polygons (.geojson)."),
+        flag("--out", "FILE", "Write a web page (.html), GeoTIFF (.tif) or polygons (.geojson)."),
     ] = None,
     settings: common_flags.Settings = None,
     as_json: common_flags.Json = False,
@@ -49,31 +57,35 @@ def coverage(
     """Map how accurately one fix can locate a target.
 
     The map shows the least horizontal error that any solver could have (the Cramér–Rao bound).
-    With --out, it is also drawn with each node down in turn. The scenario needs no tasks.
+    It allows for the terrain, and for each node being down in turn. The scenario needs no tasks.
     """
     from twin.api.scenarios import load_system
-    from twin.report.terminal.console import note
+    from twin.report.terminal.console import note, stderr
     from twin.report.terminal.coverage_chart import show_coverage
 
     loaded = load_system(scenario, scenario_changes(settings))
-    target: dict[str, Any] = {
+    arguments: dict[str, Any] = {
         "height": height,
+        "above": above,
         "height_error": height_error,
         "eirp": eirp,
         "frequency": frequency,
+        "progress": stderr.is_terminal,
     }
     if at is not None:
         if out:
             raise InputError("--out: one point makes no map. Leave out --at or --out.")
-        _show_point(loaded.name, twin.coverage_at(loaded, at, **target), as_json)
+        _show_point(loaded.name, twin.coverage_at(loaded, at, **arguments), as_json)
         return
 
-    result = twin.coverage(loaded, range=map_range, size=size, out=out, **target)
+    result = twin.coverage(loaded, range=map_range, size=size, out=out, **arguments)
     if as_json:
         print_json(result.to_dict())
     else:
         show_coverage(result)
-    note(f"Wrote {out}" if out else "With --out FILE.html, it draws these with each node down too.")
+    note(
+        f"Wrote {out}" if out else "With --out FILE.html, it also draws who hears, and nodes down."
+    )
 
 
 def _show_point(scenario_name: str, error_m: float | None, as_json: bool) -> None:

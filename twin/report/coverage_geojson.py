@@ -19,6 +19,7 @@ from twin.geo.earth import site_positions
 from twin.geo.projection import Projection
 from twin.model.arrays import Bools
 from twin.report import geojson
+from twin.report.text.coverage_wording import shown_maps
 from twin.study.coverage_map import Coverage
 
 _WORLD = shapely.box(-180, -90, 180, 90)
@@ -32,7 +33,7 @@ _MAX_HALVINGS = 12
 def coverage_geojson(coverage: Coverage) -> str:
     """Return the file's text. Larger areas come first, so that a viewer draws them underneath."""
     features = []
-    for error_map in coverage.maps:
+    for error_map in shown_maps(coverage):
         for level_m, square_km in sorted(error_map.square_km_within.items(), reverse=True):
             area = _area_of_cells(coverage, error_map.error_m <= level_m)
             if not area.is_empty:
@@ -44,6 +45,7 @@ def coverage_geojson(coverage: Coverage) -> str:
                         down=error_map.down,
                         square_km=square_km,
                         height_m=coverage.probe.height,
+                        above=coverage.probe.above,
                     )
                 )
     return geojson.dumps([*features, *geojson.site_features(coverage.system.sites)])
@@ -54,19 +56,31 @@ def _area_of_cells(coverage: Coverage, is_inside: Bools) -> MultiPolygon:
     # Each run of cells in a row is one rectangle. Whole numbers make the neighbours meet exactly.
     rows, columns = np.nonzero(np.diff(is_inside, axis=1, prepend=False, append=False))
     runs = shapely.box(columns[::2], rows[::2], columns[1::2], rows[::2] + 1)
-    pieces = []
-    for polygon in _polygons_in(shapely.union_all(runs).segmentize(1)):
-        holes = [_enclosed_by(coverage, ring) for ring in polygon.interiors]
-        pieces.append(_enclosed_by(coverage, polygon.exterior) - shapely.union_all(holes))
+    projection = Projection(site_positions(coverage.system.sites))
+    cell_m = coverage.axis_m[1] - coverage.axis_m[0]
+    corner_m = coverage.axis_m[0] - cell_m / 2
+    on_plane = shapely.transform(
+        shapely.union_all(runs).segmentize(1), lambda xy: corner_m + xy * cell_m
+    )
+    polygons = shapely.get_parts(on_plane)
+    pieces = shapely.transform(polygons, lambda xy: projection.unproject(xy, 0)[:, 1::-1])
+    # Hills leave thousands of polygons. Only those with a wide edge, as near a pole or across the
+    # antimeridian, need more than their corners carried over.
+    rings, owners = shapely.get_rings(pieces, return_index=True)
+    corners, ring_numbers = shapely.get_coordinates(rings, return_index=True)
+    is_wide = (np.abs(np.diff(corners[:, 0])) > _MAX_EDGE_DEGREES) & (np.diff(ring_numbers) == 0)
+    for index in np.unique(owners[ring_numbers[1:][is_wide]]).tolist():
+        shell, *holes = (
+            _enclosed_by(projection, ring) for ring in shapely.get_rings(polygons[index])
+        )
+        pieces[index] = shell - shapely.union_all(holes)
     area = shapely.set_precision(shapely.union_all(pieces), _PRECISION_DEGREES)
     return MultiPolygon([orient(polygon) for polygon in _polygons_in(area)])
 
 
-def _enclosed_by(coverage: Coverage, ring: LinearRing) -> BaseGeometry:
-    """Return what a ring of the grid's corners encloses, in degrees and within ±180°."""
-    projection = Projection(site_positions(coverage.system.sites))
-    cell_m = coverage.axis_m[1] - coverage.axis_m[0]
-    points_m = coverage.axis_m[0] + (np.array(ring.coords) - 0.5) * cell_m
+def _enclosed_by(projection: Projection, ring: LinearRing) -> BaseGeometry:
+    """Return what a ring on the plane encloses, in degrees and within ±180°."""
+    points_m = np.array(ring.coords)
     for _ in range(_MAX_HALVINGS):
         lat, lon, _ = projection.unproject(points_m, 0).T
         lon = np.unwrap(lon, period=360)

@@ -1,35 +1,159 @@
-// Draws the accuracy maps of `twin coverage`, with the error on a logarithmic colour scale.
+// Draws the maps of `twin coverage` over the relief: the error of a fix, and the nodes that hear.
 //
-// Uses the globals of common.js. The data comes from coverage_page.py.
+// Uses the globals of common.js. `data.coverage` is described in coverage_page.py. Only the maps
+// whose elements the page has are drawn.
 "use strict";
 
-const describeDistance = metres => metres < 1000 ? `${metres} m` : `${km(metres)} km`;
+// From best to worst. Lightness rises all along, so the order is clear without telling hues apart.
+const COVERAGE_RAMP = ["#2d0a5e", "#33409c", "#1f78b4", "#1fa6a0", "#6fcb7a", "#cfe34a", "#fff3a0"];
+const OPACITY_OVER_RELIEF = 0.64;
+const MAX_SITES_NAMED = 20; // More names would hide the map. The pointer still shows each.
+const HATCH_PIXELS = 1200;
+const HATCH_SPACING_PIXELS = 10;
 
-/**
- * Draws one map of errors in metres, where 0 stands for no fix.
- * Map 0 has all nodes. Map n lacks the n-th node, and is drawn smaller and without a colour bar.
- */
-function showErrorMap(errors, mapIndex) {
-  const hasAllNodes = mapIndex === 0;
-  const ticks = [data.levels[0] / 3, ...data.levels];
-  const heatmap = {
-    type: "heatmap", x: data.axis.map(km), y: data.axis.map(km),
-    z: errors.map(row => row.map(error => error ? Math.log10(error) : null)),
-    zmin: Math.log10(ticks[0]), zmax: Math.log10(ticks.at(-1)),
-    colorscale: "Viridis", reversescale: true, showscale: hasAllNodes,
-    colorbar: {
-      tickvals: ticks.map(Math.log10), ticktext: ticks.map(describeDistance), thickness: 14,
-    },
-    customdata: errors, hoverongaps: false,
-    hovertemplate: "%{x:.0f} km east, %{y:.0f} km north: %{customdata:,} m<extra></extra>",
-  };
-  const workingSites = data.sites.filter((_, node) => node + 1 !== mapIndex);
-  draw(`coverage-${mapIndex}`, [heatmap, siteTrace(workingSites)], {
-    height: hasAllNodes && !isNarrow() ? 640 : 400,
-    showlegend: false, margin: { l: 50, r: 16, t: 10, b: 48 },
-    xaxis: axis("km east", { constrain: "domain" }),
-    yaxis: axis("km north", { scaleanchor: "x", constrain: "domain" }),
-  });
+const coverage = data.coverage;
+const coverageOpacity = coverage.relief ? OPACITY_OVER_RELIEF : 1;
+const hasBuriedCells = coverage.nodes.some(row => row.includes(-1));
+
+/** Returns the colours of a scale's classes. A small error is best, and so are many nodes. */
+function classColours(scale) {
+  const { labels } = coverage.scales[scale];
+  const last = COVERAGE_RAMP.length - 1;
+  const colours = labels.map((_, i) =>
+    COVERAGE_RAMP[Math.round(i * last / Math.max(labels.length - 1, 1))]);
+  return scale === "nodes" ? colours.reverse() : colours;
 }
 
-data.maps.forEach(showErrorMap);
+function fillLegend(legend) {
+  const { scale } = legend.dataset;
+  const add = (label, className, style) => {
+    const entry = legend.appendChild(document.createElement("span"));
+    const swatch = entry.appendChild(document.createElement("i"));
+    swatch.className = className;
+    Object.assign(swatch.style, style);
+    entry.append(label);
+  };
+  classColours(scale).forEach((background, i) =>
+    add(coverage.scales[scale].labels[i], "", { background, opacity: coverageOpacity }));
+  add(scale === "nodes" ? "none" : "too few nodes hear", coverage.relief ? "bare" : "");
+  if (hasBuriedCells) add("under the ground", "hatched");
+}
+
+/** Returns a picture that hatches the cells in which the target is under the ground. */
+function hatchImage() {
+  const canvas = document.createElement("canvas");
+  canvas.width = canvas.height = HATCH_PIXELS;
+  const pen = canvas.getContext("2d");
+  const cell = HATCH_PIXELS / coverage.axis.length;
+  const edge = index => Math.round(index * cell);
+  pen.fillStyle = "#e0b48c";
+  [...coverage.nodes].reverse().forEach((counts, row) => counts.forEach((count, column) => {
+    if (count >= 0) return;
+    const [x, y] = [edge(column), edge(row)];
+    pen.fillRect(x, y, edge(column + 1) - x, edge(row + 1) - y);
+  }));
+  pen.globalCompositeOperation = "source-atop"; // The lines show only on those cells.
+  pen.strokeStyle = "#5a3210";
+  pen.lineWidth = 2;
+  for (let x = 0; x < 2 * HATCH_PIXELS; x += HATCH_SPACING_PIXELS) {
+    pen.moveTo(x, 0);
+    pen.lineTo(0, x);
+  }
+  pen.stroke();
+  const { range } = coverage;
+  const image = { source: canvas.toDataURL(), low: [-range, -range], high: [range, range] };
+  // Plotly draws only one of the images that have the same anchor and size, as the relief would.
+  return { ...mapImage(image), y: km(-range), yanchor: "bottom", opacity: 0.8 };
+}
+
+const coverageImages = reliefImages(coverage.relief);
+if (hasBuriedCells) coverageImages.push(hatchImage());
+
+/** Returns the latitude and longitude of a point in metres, as `Projection.unproject` does. */
+function describePlace(x, y) {
+  const degree = Math.PI / 180;
+  const [lat0, lon0] = coverage.centre.map(angle => angle * degree);
+  const east = x / coverage.radii[0];
+  const north = y / coverage.radii[1];
+  const up = 1 - (east ** 2 + north ** 2) / 4;
+  const outward = up * Math.cos(lat0) - north * Math.sin(lat0);
+  const polar = up * Math.sin(lat0) + north * Math.cos(lat0);
+  const lat = Math.atan2(polar, Math.hypot(east, outward)) / degree;
+  const lon = ((lon0 + Math.atan2(east, outward)) / degree + 540) % 360 - 180;
+  return `lat ${lat.toFixed(4)}, lon ${lon.toFixed(4)}`;
+}
+
+/** Says what one map holds at a point in metres. */
+function describeCell(x, y, map) {
+  const size = coverage.axis.length;
+  const [column, row] = [x, y].map(metres =>
+    Math.min(Math.max(Math.floor(size * (metres / coverage.range + 1) / 2), 0), size - 1));
+  const nodes = coverage.nodes[row][column];
+  const error = map.errors[row][column];
+  const facts = [describePlace(x, y)];
+  if (coverage.ground) facts.push(`ground ${coverage.ground[row][column].toLocaleString("en")} m`);
+  // The count is that of all the nodes, so a map that lacks one does not give it.
+  if (nodes >= 0 && map.down === null) facts.push(`heard by ${nodes}`);
+  if (nodes < 0) facts.push("under the ground");
+  else facts.push(error ? `error ${error.toLocaleString("en")} m` : "no fix");
+  return facts.join(" · ");
+}
+
+/** Returns a trace that colours each cell by its class. Values of 0 or less stay clear. */
+function classTrace(scale, grid) {
+  const { limits } = coverage.scales[scale];
+  const colours = classColours(scale);
+  const classOf = value => value > 0 ? limits.filter(limit => value > limit).length : null;
+  return {
+    type: "heatmap", name: scale, x: coverage.axis.map(km), y: coverage.axis.map(km),
+    z: grid.map(row => row.map(classOf)), zmin: -0.5, zmax: colours.length - 0.5,
+    colorscale: colours.flatMap((colour, i) =>
+      [[i / colours.length, colour], [(i + 1) / colours.length, colour]]),
+    opacity: coverageOpacity, showscale: false, hoverinfo: "none",
+  };
+}
+
+/** Returns the sites, with their names if there is room. One that is down is a named cross. */
+function namedSiteTrace(down, isLarge) {
+  const trace = siteTrace(coverage.sites);
+  const isDown = coverage.sites.map(site => site.name === down);
+  const hasRoom = isLarge && coverage.sites.length <= MAX_SITES_NAMED;
+  return {
+    ...trace, mode: "markers+text", hovertext: trace.text, textposition: "top center",
+    text: coverage.sites.map((site, i) => hasRoom || isDown[i] ? escapeLabel(site.name, 20) : ""),
+    textfont: { size: isNarrow() ? 10 : 13, shadow: Array(8).fill("0 0 2px #fff").join(",") },
+    marker: {
+      ...trace.marker, opacity: 1, size: isDown.map(is => is ? 14 : hasRoom ? 11 : 8),
+      symbol: isDown.map(is => is ? "x" : "triangle-up"), color: isDown.map(is => is ? RED : INK),
+    },
+  };
+}
+
+/** Draws one map if the page has its element, and says above it what lies under the pointer. */
+async function showCoverageMap(id, map, scale, grid) {
+  if (!byId(id)) return;
+  const isLarge = map.down === null;
+  const edges = () => ({
+    range: [km(-coverage.range), km(coverage.range)], constrain: "domain",
+    showgrid: !coverage.relief, showline: true, mirror: true, linecolor: GREY,
+  });
+  const readout = byId(`${id}-readout`);
+  if (isLarge) readout.textContent = "Point at a place, or tap it, for its figures.";
+  const plot = await draw(id, [classTrace(scale, grid), namedSiteTrace(map.down, isLarge)], {
+    height: Math.min(byId(id).clientWidth, isLarge ? 700 : 480),
+    showlegend: false, margin: { l: 50, r: 8, t: 10, b: 48 }, hoverdistance: 4,
+    images: coverageImages.map(image => ({ ...image })),
+    xaxis: axis("km east", edges()),
+    yaxis: axis("km north", { ...edges(), scaleanchor: "x" }),
+  });
+  const showPlace = ({ points, xvals, yvals }) => {
+    const [x, y] = [xvals?.[0] ?? points[0].x, yvals?.[0] ?? points[0].y];
+    readout.textContent = describeCell(1000 * x, 1000 * y, map);
+  };
+  plot.on("plotly_hover", showPlace);
+  plot.on("plotly_click", showPlace);
+}
+
+document.querySelectorAll(".swatches").forEach(fillLegend);
+coverage.maps.forEach((map, i) => showCoverageMap(`coverage-${i}`, map, "error", map.errors));
+showCoverageMap("coverage-nodes", coverage.maps[0], "nodes", coverage.nodes);
