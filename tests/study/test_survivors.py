@@ -17,6 +17,7 @@ from twin.study.survivors import survivors_of
 from twin.testing import assert_no_regression
 
 FIGURES = [f"position.{name}" for name in ("rmse_m", "median_m", "p95_m", "nees", "fix_rmse_m")]
+FIGURES += ["position.ambiguous_fixes", "position.dropped_fixes"]
 FIGURES += [f"time_to_first_fix.{name}" for name in ("median", "p95", "worst")]
 
 
@@ -80,6 +81,11 @@ def test_tracking_every_target_does_not_excuse_making_only_the_easy_fixes(metric
     assert twin.check(world, scheduler=Greedy, update=True, **gate)
     assert twin.check(world, scheduler=Greedy, **gate)
     assert "goals, against" in twin.check(world, scheduler=EasyFixes, **gate).runs[0]["complaints"]
+
+    # A baseline of release 0.2.0 has only the tracked share.
+    gate["baseline"].write_text(gate["baseline"].read_text().replace("served_share", "other"))
+    assert twin.check(world, scheduler=Greedy, **gate)
+    assert "steps, against" in twin.check(world, scheduler=Late, **gate).runs[0]["complaints"]
 
 
 def test_nobody_is_called_best_by_the_fixes_that_it_chose():

@@ -16,7 +16,8 @@ from twin.study.metrics import Metric
 _CLEARLY_FEWER_RATIO = 0.9
 _ROUNDING = 1e-9
 
-_POOLED_ERRORS = ("rmse_m", "median_m", "p95_m", "nees", "fix_rmse_m")
+_POOLED_ERRORS = ("rmse_m", "median_m", "p95_m", "nees")
+_OF_FIXES = ("fix_rmse_m", "ambiguous_fixes", "dropped_fixes")
 _TRACK_ERRORS = ("position_rmse_m", "fix_rmse_m")
 _DELAY_QUANTILES = ("median", "p95", "worst")
 _DELAY_VERBS = {"time_to_discover": "found", "time_to_first_fix": "fixed"}
@@ -68,13 +69,13 @@ def survivors_of(metric: Metric) -> Survivors | None:
     if group in _DELAY_VERBS and figure in _DELAY_QUANTILES:
         phrase = f"{_DELAY_VERBS[group]} {{}} of the tracks"
         return Survivors(metric.name, Metric(f"{group}.never"), f"{group}.km_mean", phrase)
-    if group == "position" and figure in _POOLED_ERRORS:
+    if group == "position" and figure in _POOLED_ERRORS + _OF_FIXES:
         whose = "targets'"
     elif group.startswith("tracks.") and figure in _TRACK_ERRORS:
         whose = "target's"
     else:
         return None
-    if figure == "fix_rmse_m":  # One fix starts a track, so being tracked says little of the fixes.
+    if figure in _OF_FIXES:  # One fix starts a track, so being tracked says little of the fixes.
         share, phrase = "served_share", f"served {{}} of the {whose} goals"
     else:
         share, phrase = "tracked_share", f"tracked {{}} of the {whose} steps"

@@ -91,7 +91,8 @@ def _doubts(comparison: Comparison, scenario: str) -> list[str]:
     doubts += [f"{name} could not do any run" for name in failed if name not in present]
     if comparison.partial:
         doubts.append("not every run has been done")
-    if len(summaries) > 1 and (reason := why_no_best(metric)):
+    could_be_best = len(summaries) > 1 and all(leader.ranked for leader in leaders)
+    if could_be_best and (reason := why_no_best(metric)):
         doubts.append(reason)
     return doubts
 
