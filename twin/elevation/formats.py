@@ -9,11 +9,11 @@ from twin.elevation.grid import Grid
 from twin.errors import InputError, missing_extra
 
 _GIVE_ELEVATION = "Give an elevation model as SRTM .hgt, GeoTIFF, DTED or ESRI ASCII."
-# The first bytes of a format, its name, and its driver in GDAL.
+# The first bytes of a format, its name, and its driver if GDAL reads it.
 _RASTER_FORMATS = (
     (rb"II[*+]\0|MM\0[*+]", "GeoTIFF", "GTiff"),
     (rb"((VOL|HDR).{77})*UHL1", "DTED", "DTED"),
-    (rb"(\xef\xbb\xbf)?\s*(?i:ncols|nrows|[xy]llc)", "ESRI ASCII", "AAIGrid"),
+    (rb"(?i)[\s\0\xef\xbb\xbf\xfe\xff]*(n\0?c\0?o\0?l\0?s|nrows|[xy]llc)", "ESRI ASCII", None),
 )
 # The first bytes of what people give by mistake, what it is, and the remedy.
 _MISTAKES = (
@@ -30,7 +30,6 @@ _MISTAKES = (
         "Log in, and download the file again.",
     ),
     (rb"\x89PNG|\xff\xd8\xff|GIF8", "a picture", _GIVE_ELEVATION),
-    (rb"\xff\xfen\0|\xff\xfeN\0", "UTF-16 text", "Save it as ASCII or UTF-8."),
     (rb"BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!|.{257}ustar", "an archive", "Unpack it."),
 )
 _HEAD_BYTES = 1024
@@ -63,10 +62,12 @@ def _open_by_head(path: Path, head: bytes) -> list[Grid]:
     for pattern, title, driver in _RASTER_FORMATS:
         if re.match(pattern, head, re.DOTALL):
             try:
-                from twin.elevation.raster import open_raster
+                from twin.elevation import esri_ascii, raster
             except ImportError:
                 raise InputError(f"{path}: is {title}, so {missing_extra('terrain')}") from None
-            return [open_raster(path, title, driver)]
+            return [
+                raster.open_raster(path, title, driver) if driver else esri_ascii.open_ascii(path)
+            ]
     for pattern, what, remedy in _MISTAKES:
         if re.match(pattern, head, re.DOTALL):
             raise InputError(f"{path}: is {what}. {remedy}")

@@ -1,9 +1,13 @@
-"""`Grid`, the samples of one file whatever its format, and the geometry that goes with it."""
+"""`Grid`, the samples of one file whatever its format, and what the readers share."""
 
 import math
-from collections.abc import Callable
+import tempfile
+import weakref
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from functools import cached_property
+from pathlib import Path
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,6 +63,8 @@ class Grid:
         locate: Turns latitudes and longitudes in or next to `box` into fractional rows and columns,
             which are whole numbers at the samples.
         wraps: Whether it goes round the earth, so that its first column follows its last.
+        whole_tile: Whether its format has a height for every sample, as SRTM and DTED do, so
+            that missing ones are never a margin.
         notes: Sentences for the user on what had to be assumed about the file.
     """
 
@@ -69,7 +75,48 @@ class Grid:
     read: Callable[[slice, slice], Samples]
     locate: Callable[[Floats, Floats], tuple[Floats, Floats]]
     wraps: bool = False
+    whole_tile: bool = False
     notes: list[str] = field(default_factory=list)
+
+
+class Spool:
+    """An array in a file, of which only the parts that are read take memory.
+
+    `source` is that file, or a function that yields the array's bytes. It is then called at the
+    first read, to fill a temporary file.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        shape: tuple[int, int],
+        dtype: str,
+        source: Path | Callable[[], Iterable[bytes]],
+    ) -> None:
+        self._name, self._shape, self._dtype, self._source = name, shape, dtype, source
+
+    @cached_property
+    def _file(self) -> str | IO[bytes]:
+        if isinstance(self._source, Path):
+            return str(self._source)
+        file = tempfile.TemporaryFile()  # noqa: SIM115
+        weakref.finalize(self, file.close)
+        file.writelines(self._source())
+        file.flush()
+        return file
+
+    def part(self, rows: slice, columns: slice) -> NDArray[Any]:
+        """Return some rows and columns, as they are stored."""
+        try:
+            whole = np.memmap(self._file, self._dtype, "r", shape=self._shape)
+        except InputError:
+            raise
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"{self._name}: cannot be read or unpacked: {error}. Check that it is unchanged, "
+                "and that the folder for temporary files has room."
+            ) from None
+        return np.asarray(whole[rows, columns])
 
 
 def to_metres(name: str, stored: NDArray[Any], scale: float = 1, offset_m: float = 0) -> Samples:
@@ -78,11 +125,11 @@ def to_metres(name: str, stored: NDArray[Any], scale: float = 1, offset_m: float
     Raises:
         InputError: Many of the values cannot be heights on the earth.
     """
+    values = stored.astype(np.float32)
+    if (scale, offset_m) == (1, 0) and values.min() > -999 and values.max() < HIGHEST_M:
+        return values
     with np.errstate(over="ignore", invalid="ignore"):
-        values = stored.astype(np.float32)
         heights = values * np.float32(scale) + np.float32(offset_m)
-    if values.min() > -999 and values.max() < HIGHEST_M and (scale, offset_m) == (1, 0):
-        return heights
     void = np.isin(values, _VOID_VALUES) | ~(np.abs(values) < _LARGEST_HEIGHT_IN_ANY_UNIT)
     spikes = ~void & ((heights < _DEEPEST_M) | (heights > HIGHEST_M))
     if spikes.sum() > max(_MAX_SPIKES, _MAX_SPIKE_SHARE * spikes.size):

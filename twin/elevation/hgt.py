@@ -8,18 +8,21 @@ whole degrees, so neighbouring tiles share them.
 import gzip
 import lzma
 import re
-import tempfile
-import weakref
 import zipfile
 import zlib
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO
 
-import numpy as np
-
-from twin.elevation.grid import DOWNLOAD_AGAIN, METRES_PER_DEGREE, Box, Grid, Samples, to_metres
+from twin.elevation.grid import (
+    DOWNLOAD_AGAIN,
+    METRES_PER_DEGREE,
+    Box,
+    Grid,
+    Samples,
+    Spool,
+    to_metres,
+)
 from twin.errors import InputError, quote
 from twin.model.arrays import Floats
 
@@ -47,11 +50,7 @@ def open_gzip(path: Path) -> Grid:
             "give the file itself. Otherwise download it again."
         )
 
-    def unpack() -> bytes:
-        with gzip.open(path) as stream:
-            return stream.read(size + 1)
-
-    return _tile(str(path), path.name, size, unpack)
+    return _tile(str(path), path.name, size, partial(_unpack, path, None, size))
 
 
 def open_zip(path: Path) -> list[Grid]:
@@ -69,10 +68,6 @@ def open_zip(path: Path) -> list[Grid]:
             f"{_MAX_TILES_IN_ZIP}. Unpack it, and give the elevation files themselves."
         )
 
-    def unpack(member: zipfile.ZipInfo) -> bytes:
-        with zipfile.ZipFile(path) as archive, archive.open(member) as stream:
-            return stream.read(member.file_size + 1)
-
     return [
         _tile(
             f"{path} ({quote(PurePosixPath(member.filename).name)})"
@@ -80,13 +75,29 @@ def open_zip(path: Path) -> list[Grid]:
             else str(path),
             f"{PurePosixPath(member.filename).name} {path.name if len(tiles) == 1 else ''}",
             member.file_size,
-            partial(unpack, member),
+            partial(_unpack, path, member, member.file_size),
         )
         for member in tiles
     ]
 
 
-def _tile(name: str, file_name: str, size: int, source: Path | Callable[[], bytes]) -> Grid:
+def _unpack(path: Path, member: zipfile.ZipInfo | None, size: int) -> list[bytes]:
+    """Return a zip file's member or a gzip file's content, reading no more than it should hold."""
+    try:
+        if member is None:
+            with gzip.open(path) as whole:
+                content = whole.read(size + 1)
+        else:
+            with zipfile.ZipFile(path) as archive, archive.open(member) as stream:
+                content = stream.read(size + 1)
+    except (*_READ_ERRORS, gzip.BadGzipFile):
+        content = b""
+    if len(content) != size:
+        raise InputError(f"{path}: cannot be unpacked. {DOWNLOAD_AGAIN}")
+    return [content]
+
+
+def _tile(name: str, file_name: str, size: int, source: Path | Callable[[], list[bytes]]) -> Grid:
     """Return the grid of a tile of `size` bytes, given its path or a function that unpacks it."""
     if size not in SIDE_BY_BYTES:
         sizes = " or ".join(f"{whole:,}" for whole in SIDE_BY_BYTES)
@@ -96,34 +107,18 @@ def _tile(name: str, file_name: str, size: int, source: Path | Callable[[], byte
     side = SIDE_BY_BYTES[size]
     south, west = _corner(name, file_name)
 
-    @cache
-    def plain_file() -> Path | IO[bytes]:
-        """Unpack the tile once, to a temporary file, so that many tiles need no more memory."""
-        if isinstance(source, Path):
-            return source
-        content = source()
-        if len(content) != size:
-            raise EOFError
-        file = tempfile.TemporaryFile()  # noqa: SIM115
-        weakref.finalize(locate, file.close)
-        file.write(content)
-        file.flush()
-        return file
+    spool = Spool(name, (side, side), ">i2", source)
 
     def read(rows: slice, columns: slice) -> Samples:
-        try:
-            stored = np.memmap(plain_file(), ">i2", "r", shape=(side, side))
-        except (*_READ_ERRORS, gzip.BadGzipFile):
-            raise InputError(f"{name}: cannot be read. {DOWNLOAD_AGAIN}") from None
-        except OSError as error:
-            raise InputError(f"{name}: cannot be read or unpacked: {error.strerror}.") from None
-        return to_metres(name, np.asarray(stored[rows, columns]))
+        return to_metres(name, spool.part(rows, columns))
 
     def locate(lat: Floats, lon: Floats) -> tuple[Floats, Floats]:
         return (south + 1 - lat) * (side - 1), (lon - west) * (side - 1)
 
     box = Box(south, west, south + 1, west + 1)
-    return Grid(name, (side, side), box, METRES_PER_DEGREE / (side - 1), read, locate)
+    return Grid(
+        name, (side, side), box, METRES_PER_DEGREE / (side - 1), read, locate, whole_tile=True
+    )
 
 
 def _corner(name: str, file_name: str) -> tuple[int, int]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from twin.elevation.blocks import Layer, Store
+from twin.elevation.blocks import Blocks, Store
 from twin.elevation.formats import open_grids
 from twin.elevation.grid import HIGHEST_M, Box, Grid, bilinear, near_longitude
 from twin.elevation.sea import lowest_surface_m
@@ -59,11 +59,9 @@ class Mosaic:
         self._reaches = [grid.box.widened(2 * grid.cell_m) for grid in self._grids]
         self._reach_table = np.transpose(self._reaches)
         self._fillers = [VoidFiller(grid) for grid in self._grids]
-        store = Store(self._grids, layers_per_grid=2)
-        self._measured = [Layer(store, grid, grid.read) for grid in self._grids]
-        self._filled = [
-            Layer(store, grid, filler.read)
-            for grid, filler in zip(self._grids, self._fillers, strict=True)
+        store = Store(self._grids)
+        self._blocks = [
+            Blocks(store, *pair) for pair in zip(self._grids, self._fillers, strict=True)
         ]
         self._deepest_m = 0.0
         self._lock = threading.Lock()
@@ -130,14 +128,15 @@ class Mosaic:
             points, turned = self._within(index, lat, lon, np.isnan(heights))
             if len(turned):
                 reached.append(index)
-                heights[points] = bilinear(*self._measured[index].cells(lat[points], turned))
+                cells = self._blocks[index].cells(lat[points], turned, filled=False)
+                heights[points] = bilinear(*cells)
         if not reached or not np.isnan(heights).any():
             return
         sums, weights = np.zeros((2, len(lat)))
         for index in reached:
             points, turned = self._within(index, lat, lon, np.isnan(heights))
             if len(turned):
-                corners, down, across = self._filled[index].cells(lat[points], turned)
+                corners, down, across = self._blocks[index].cells(lat[points], turned, filled=True)
                 heights[points] = bilinear(corners, down, across)
                 known = [~np.isnan(corner) for corner in corners]
                 sums[points] += bilinear(list(np.where(known, corners, 0)), down, across)

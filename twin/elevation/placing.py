@@ -7,13 +7,22 @@ within 0.002 of a cell at the points between its own, or has 512 steps a side.
 """
 
 import math
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from rasterio import warp
 from rasterio._err import CPLE_BaseError
 
-from twin.elevation.grid import METRES_PER_DEGREE, Box, bilinear, corners_of, near_longitude
+from twin.elevation.grid import (
+    METRES_PER_DEGREE,
+    Box,
+    Grid,
+    Samples,
+    bilinear,
+    corners_of,
+    near_longitude,
+)
 from twin.errors import InputError
 from twin.model.arrays import Floats
 
@@ -24,20 +33,33 @@ _LATTICE_STEPS = (4, 8, 16, 32, 64, 128, 256, 512)
 _EQUATOR_M = 2 * math.pi * 6_378_137
 
 
-class Placement:
-    """The place on earth of a raster, given its coordinate system, affine transform and shape.
+def place(
+    name: str,
+    shape: tuple[int, int],
+    crs: Any,
+    transform: Sequence[float],
+    read: Callable[[slice, slice], Samples],
+    notes: list[str],
+) -> Grid:
+    """Return the grid of a raster in the coordinate system `crs`.
 
-    Its `box`, `cell_m`, `wraps` and `locate` are those of a `Grid`.
+    `transform` is (a, b, c, d, e, f), where x = a·column + b·row + c and y = d·column + e·row + f.
+    Columns and rows count from the outer corner of the first cell.
 
     Raises:
         InputError: The raster does not lie on the earth.
     """
+    with np.errstate(all="ignore"):
+        at = _Placement(name, crs, np.reshape(transform, (2, 3)), shape)
+    return Grid(name, shape, at.box, at.cell_m, read, at.locate, at.wraps, notes=notes)
 
-    def __init__(self, name: str, crs: Any, transform: Any, shape: tuple[int, int]) -> None:
+
+class _Placement:
+    """Works out the `box`, `cell_m`, `wraps` and `locate` of a `Grid`."""
+
+    def __init__(self, name: str, crs: Any, matrix: Floats, shape: tuple[int, int]) -> None:
         self._name, self._crs = name, crs
         self._projection = crs.to_dict().get("proj")
-        # GDAL's transform counts from the outer corner of the first cell, in every kind of file.
-        matrix = np.reshape(transform[:6], (2, 3))
         rows, columns = shape
         x, y = matrix @ [[0, columns, 0, columns], [0, 0, rows, rows], [1, 1, 1, 1]]
         self._middle = x.mean(), y.mean()
@@ -49,14 +71,13 @@ class Placement:
             else:
                 self._place_projected(matrix, x, y)
             self._inverse = np.linalg.inv(np.vstack([matrix, [0, 0, 1]]))
-        except (CPLE_BaseError, np.linalg.LinAlgError):
+        except (CPLE_BaseError, ValueError):
             raise self._misplaced() from None
         slack = self.cell_m / METRES_PER_DEGREE
         south, west, north, east = self.box
         if not (-90 - slack <= south < north <= 90 + slack and -361 < west < east < 541):
             raise self._misplaced()
         if not self._in_degrees:
-            # PROJ is first asked here, while it is kept off the network.
             self._lattice_box = self.box.widened(2 * self.cell_m)
             self._lattice = self._refined_lattice()
 

@@ -1,12 +1,13 @@
-"""Reads GeoTIFF, DTED and ESRI ASCII through rasterio. Importing it needs the `terrain` extra.
+"""Reads GeoTIFF and DTED through rasterio. Importing it needs the `terrain` extra.
 
-GDAL would follow a file to other files and to URLs. Here it is given one driver, and sees no
-neighbouring file but the .prj of an ESRI ASCII grid.
+GDAL would follow a file to other files and to URLs. Here it is given one driver, and is shown no
+neighbouring files.
 """
 
 import os
 import re
 import warnings
+import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
@@ -20,21 +21,19 @@ from rasterio.enums import ColorInterp, MaskFlags
 from rasterio.errors import CRSError, RasterioError
 
 from twin.elevation.grid import DOWNLOAD_AGAIN, Grid, Samples, to_metres
-from twin.elevation.placing import Placement
+from twin.elevation.placing import place
 from twin.errors import InputError, quote
 
 _MAX_SIDE = 1_000_000
 _MAX_SAMPLES_IN_STRIP = 2**26  # GDAL unpacks a whole strip or tile to read one sample of it.
-_MAX_ASCII_BYTES = 2**30
 _MAX_OPEN_FILES = 64
 _GDAL_OPTIONS = {
     "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",
     "GDAL_PAM_ENABLED": "NO",
     "GDAL_GEOREF_SOURCES": "INTERNAL",
-    "GDAL_CACHEMAX": 2**27,
+    "GDAL_CACHEMAX": 2**28,
     "GTIFF_REPORT_COMPD_CS": "YES",
     "GTIFF_POINT_GEO_IGNORE": "NO",
-    "AAIGRID_DATATYPE": "Float64",
     "DTED_VERIFY_CHECKSUM": "YES",
 }
 _METRES_BY_UNIT = {
@@ -45,33 +44,33 @@ _METRES_BY_UNIT = {
     r"cm|centimet(er|re)s?": 0.01,
     r"mm|millimet(er|re)s?": 0.001,
 }
-_NAMES_A_FILE = re.compile(r"grids=(?!@null\s)|init=|file=|PARAMETERFILE|PROJ4_GRIDS")
-_REWRITE = "Crop it, or write it as a tiled GeoTIFF: gdal_translate -co TILED=YES."
+_NAMES_A_FILE = re.compile(r"grids=(?!@null[\s\"])|init=|file=|PARAMETERFILE|PROJ4_GRIDS", re.I)
 
 
 def open_raster(path: Path, title: str, driver: str) -> Grid:
     """Return the grid of a file in the format that is called `title`, and `driver` in GDAL."""
-    if driver == "AAIGrid" and path.stat().st_size > _MAX_ASCII_BYTES:
-        raise InputError(f"{path}: is over the limit of 1 GiB for ESRI ASCII. {_REWRITE}")
     identity = object()  # Keeps apart the handles of two files that had one path in turn.
     notes: list[str] = []
-    with _gdal(path, title):
+    with confined_gdal(path, title):
         dataset = _open(path, driver, identity, os.getpid())
         _check_samples(path, dataset)
-        if driver == "AAIGrid":
-            _check_text(path, dataset.height * dataset.width)
-        else:
-            # A file that was cut short lacks its last sample.
-            height, width = dataset.shape
-            dataset.read(1, window=((height - 1, height), (width - 1, width)))
-        crs = _coordinate_system(path, dataset, notes)
-        placement = Placement(str(path), crs, dataset.transform, dataset.shape)
-        unit_m = _height_unit_m(path, dataset, crs, notes)
+        # A file that was cut short lacks its last sample.
+        height, width = dataset.shape
+        dataset.read(1, window=((height - 1, height), (width - 1, width)))
+        crs = dataset.crs
+        if not crs or not (crs.is_geographic or crs.is_projected) or dataset.transform.is_identity:
+            raise InputError(
+                f"{path}: has no coordinate system or no position, so its place on the earth is "
+                "unknown. Files beside it, such as .tfw, are not read. Write both into the file: "
+                "gdal_translate -a_srs EPSG:CODE."
+            )
+        refuse_file_names(path, crs.to_wkt())
+        unit_m = height_unit_m(path, dataset.units[0], crs, notes)
         scale, offset_m = dataset.scales[0] * unit_m, dataset.offsets[0] * unit_m
         masked = MaskFlags.all_valid not in dataset.mask_flag_enums[0]
 
     def read(rows: slice, columns: slice) -> Samples:
-        with _gdal(path, title):
+        with confined_gdal(path, title):
             dataset = _open(path, driver, identity, os.getpid())
             window = (rows.start, rows.stop), (columns.start, columns.stop)
             stored = dataset.read(1, window=window, out_dtype=np.float32)
@@ -79,20 +78,15 @@ def open_raster(path: Path, title: str, driver: str) -> Grid:
                 stored[dataset.read_masks(1, window=window) == 0] = np.nan
         return to_metres(str(path), stored, scale, offset_m)
 
-    return Grid(
-        str(path),
-        dataset.shape,
-        placement.box,
-        placement.cell_m,
-        read,
-        placement.locate,
-        placement.wraps,
-        notes,
-    )
+    weakref.finalize(read, _open.cache_clear)
+    with confined_gdal(path, title):
+        grid = place(str(path), (height, width), crs, dataset.transform[:6], read, notes)
+    grid.whole_tile = driver == "DTED"
+    return grid
 
 
 @contextmanager
-def _gdal(path: Path, title: str) -> Iterator[None]:
+def confined_gdal(path: Path, title: str) -> Iterator[None]:
     """Confine GDAL to the one file, keep PROJ off the network, and turn errors into InputError."""
     network = os.environ.pop("PROJ_NETWORK", None)
     os.environ["PROJ_NETWORK"] = "OFF"
@@ -103,7 +97,7 @@ def _gdal(path: Path, title: str) -> Iterator[None]:
     except (RasterioError, CPLE_BaseError, CRSError, UnicodeError):
         raise InputError(f"{path}: cannot be read as {title}. {DOWNLOAD_AGAIN}") from None
     finally:
-        del os.environ["PROJ_NETWORK"]
+        os.environ.pop("PROJ_NETWORK", None)
         if network is not None:
             os.environ["PROJ_NETWORK"] = network
 
@@ -132,66 +126,29 @@ def _check_samples(path: Path, dataset: Any) -> None:
         raise InputError(f"{path}: is over the limit of {_MAX_SIDE:,} samples a side. Crop it.")
     if np.prod(dataset.block_shapes[0], dtype=float) > _MAX_SAMPLES_IN_STRIP:
         raise InputError(
-            f"{path}: is stored in pieces of over {_MAX_SAMPLES_IN_STRIP:,} samples. {_REWRITE}"
+            f"{path}: is stored in pieces of over {_MAX_SAMPLES_IN_STRIP:,} samples. Write it "
+            "in tiles: gdal_translate -co TILED=YES."
         )
 
 
-def _check_text(path: Path, expected: int) -> None:
-    """Raise InputError unless an ESRI ASCII grid has this many numbers. GDAL reads a word as 0."""
-    found = 0
-    with path.open(encoding="utf-8-sig", errors="replace") as file:
-        for number, line in enumerate(file, 1):
-            if not found and re.match(r"(?i)\s*(ncols|nrows|[xy]llc|cellsize|d[xy]|nodata)", line):
-                continue
-            try:
-                found += len(np.array(line.replace(",", ".").split(), float))
-            except ValueError:
-                raise InputError(
-                    f"{path}:{number}: holds something other than heights with spaces between "
-                    "them. Correct the line, or export the grid again."
-                ) from None
-    if found != expected:
-        raise InputError(
-            f"{path}: has {found:,} heights, but its header promises {expected:,}. {DOWNLOAD_AGAIN}"
-        )
-
-
-def _coordinate_system(path: Path, dataset: Any, notes: list[str]) -> Any:
-    """Return a file's coordinate system. A bare ESRI ASCII grid may be plainly in degrees."""
-    crs = dataset.crs
-    if crs and _NAMES_A_FILE.search(crs.to_wkt()):
+def refuse_file_names(path: Path, wkt: str) -> None:
+    """Raise InputError if a coordinate system would make PROJ open a file, such as a datum grid."""
+    if _NAMES_A_FILE.search(wkt):
         raise InputError(
             f"{path}: its coordinate system refers to another file, which is not opened. Give it "
             "an EPSG code: gdal_translate -a_srs EPSG:CODE."
         )
-    if crs and (crs.is_geographic or crs.is_projected) and not dataset.transform.is_identity:
-        return crs
-    if dataset.driver != "AAIGrid":
-        raise InputError(
-            f"{path}: has no coordinate system or no position, so its place on the earth is "
-            "unknown. Files beside it, such as .tfw, are not read. Write both into the file: "
-            "gdal_translate -a_srs EPSG:CODE."
-        )
-    prj = path.with_suffix(".prj")
-    west, south, east, north = dataset.bounds
-    in_degrees = max(dataset.res) < 0.1 and max(-south, north) < 91 and -181 < west < east < 361
-    if not in_degrees or prj.exists():
-        raise InputError(
-            f"{path}: has no coordinate system. Put the {prj.name} that came with it beside it, "
-            "with the system as WKT. `gdalsrsinfo -o wkt_esri EPSG:CODE` writes one."
-        )
-    notes.append(f"{path.name} has no .prj file. Its coordinates are taken as WGS 84 degrees.")
-    return rasterio.CRS.from_epsg(4326)
 
 
-def _height_unit_m(path: Path, dataset: Any, crs: Any, notes: list[str]) -> float:
-    """Return the length of the unit of height, which the band or the coordinate system may give."""
-    unit = (dataset.units[0] or crs.to_dict().get("vunits", "")).strip().lower()
+def height_unit_m(path: Path, declared: str | None, crs: Any, notes: list[str]) -> float:
+    """Return the length of the unit of height, which may be `declared` or part of the system."""
+    unit = (declared or crs.to_dict().get("vunits", "")).strip().lower()
     if unit in ("", "unknown", "unspecified"):
         if crs.is_projected and crs.linear_units_factor[1] != 1:
             notes.append(
                 f"{path.name} gives no unit for its heights. They are taken as metres, although "
-                "its coordinates are not. If they are feet, say so: gdal_edit -units ft."
+                "its coordinates are not. If they are feet, say so in a GeoTIFF: "
+                "gdal_edit -units ft."
             )
         return 1.0
     for pattern, metres in _METRES_BY_UNIT.items():
