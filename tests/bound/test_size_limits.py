@@ -79,6 +79,34 @@ def test_a_run_in_which_nothing_arrives_has_one_epoch_and_no_row():
     assert (found.epochs.count, found.rows.count) == (1, 0)
 
 
+def resolution_with_brief_tracks(**sections):
+    """Of 12 tracks, 2 are typically present. With 1 to spare, the run lasts 4 lifetimes."""
+    brief = [track(f"t{step}", appear=step) | {"vanish": step + 1} for step in range(10)]
+    truth = truth_of(track("a"), track("b"), *brief, **sections)
+    return resolution.choose_resolution(truth, np.arange(12))
+
+
+@pytest.mark.parametrize(
+    ("many_tracks", "max_row_epochs", "epochs"),
+    [(13, 7, 7 // 3), (12, 9, 9 // 3), (12, 7, 12 // 3)],
+)
+def test_epochs_are_shortened_only_for_many_tracks_whose_lifetimes_are_half_an_epoch_or_less(
+    monkeypatch, many_tracks, max_row_epochs, epochs
+):
+    """An epoch counts for 3 rows. Short epochs may have as many in all as there are tracks."""
+    monkeypatch.setattr(resolution, "_MANY_TRACKS", many_tracks)
+    monkeypatch.setattr(resolution, "_MAX_ROW_EPOCHS", max_row_epochs)
+    assert resolution_with_brief_tracks()[1] == epochs
+
+
+def test_short_epochs_leave_the_cells_only_the_rows_that_the_tracks_do_not_take(monkeypatch):
+    """The 8 epochs that are wanted have 4 rows each, so 64 MHz is doubled until 2 cells do."""
+    for limit in [("_MANY_TRACKS", 12), ("_MAX_ROW_EPOCHS", 36), ("_MIN_WIDE_CELLS", 1)]:
+        monkeypatch.setattr(resolution, *limit)
+    rows, _ = resolution_with_brief_tracks(surveys=surveys([1024, 1664]))
+    assert (rows.cells.high_hz - rows.cells.low_hz).tolist() == [512e6, 128e6]
+
+
 def test_many_emitters_leave_room_for_fewer_epochs(monkeypatch):
     """With 4 channels and 1 to spare, 10 pairs of an emitter and an epoch make 2 epochs."""
     monkeypatch.setattr(resolution, "_MAX_EMITTER_EPOCHS", 10)
