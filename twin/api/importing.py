@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Unpack
 
 from twin.api.scenarios import StrPath
-from twin.errors import InputError
 from twin.importers import formats
 from twin.importers.assemble import assemble, load_base
 from twin.importers.flags import ImportFlags, goals_from, hints_from
@@ -15,7 +14,7 @@ from twin.report.html.page import render
 from twin.report.terminal.console import note, warn_of_all
 from twin.scenario.loader import loads
 from twin.scenario.schema import Scenario, with_notes
-from twin.study.files import choose_ending, refuse_other_format, refuse_to_replace, write_atomically
+from twin.study.files import check_outputs, choose_ending, refuse_other_format, write_atomically
 from twin.truth.ground_truth import GroundTruth
 from twin.truth.task_warnings import find_warnings
 
@@ -143,7 +142,7 @@ def import_file(
         refuse_other_format("--output", Path(out), "YAML", ".yaml")
     if plot is not None:
         choose_ending("--plot", Path(plot), [".html"])
-    _check_outputs(path, [Path(target) for target in (out, plot) if target is not None], force)
+    check_outputs({"--out": out, "--plot": plot}, [path], force)
     goals = goals_from(flags)
     base_scenario = load_base(None if base is None else Path(base))
     sites = base_scenario.system.build().sites
@@ -168,13 +167,3 @@ def import_file(
     if out is not None:
         write_atomically(Path(out), text)
     return with_notes(scenario, [f"Imported from {path.name}.", *notes])
-
-
-def _check_outputs(path: Path, targets: list[Path], force: bool) -> None:
-    """Refuse outputs that would replace the input, each other, or any file without `force`."""
-    for target in targets:
-        refuse_to_replace(target, [path])
-        if target.is_file() and not force:
-            raise InputError(f"{target}: exists. Name another file, or add --force to replace it.")
-    if len({target.resolve() for target in targets}) < len(targets):
-        raise InputError(f"--plot {targets[1]}: is also the scenario's file. Name another.")

@@ -4,7 +4,7 @@ import io
 import json
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
@@ -149,6 +149,26 @@ def refuse_to_replace(output: Path, inputs: Iterable[Path]) -> None:
     """Raise `InputError` if writing `output` would overwrite one of the command's inputs."""
     if any(output.resolve() == path.resolve() for path in inputs):
         raise InputError(f"{output}: is an input, and would be replaced. Name another file.")
+
+
+def check_outputs(
+    outputs: Mapping[str, str | os.PathLike[str] | None], inputs: Sequence[Path], force: bool
+) -> None:
+    """Raise `InputError` if an output would replace an input, another output, or any file.
+
+    Args:
+        outputs: The file that each flag names, or None if the flag was not given.
+        inputs: The files that the command reads.
+        force: Whether a file that is neither an input nor another output may be replaced.
+    """
+    flags_by_file: dict[Path, str] = {}
+    for flag, path in ((flag, Path(each)) for flag, each in outputs.items() if each is not None):
+        refuse_to_replace(path, inputs)
+        if path.is_file() and not force:
+            raise InputError(f"{path}: exists. Name another file, or add --force to replace it.")
+        first_flag = flags_by_file.setdefault(path.resolve(), flag)
+        if first_flag != flag:
+            raise InputError(f"{flag} {path}: is also the file of {first_flag}. Name another.")
 
 
 def refuse_other_format(flag: str, path: Path, content: str, *endings: str) -> None:
