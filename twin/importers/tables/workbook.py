@@ -50,9 +50,7 @@ def read(path: Path, hints: Hints) -> Table:
     Raises:
         InputError: If the workbook is damaged, empty or too large, or if several sheets qualify.
     """
-    sheets = _read_sheets(path)
-    if not sheets:
-        raise InputError(f"{path}: every sheet is empty. Give a table with a header.")
+    sheets = read_sheets(path)
     scores = {}
     for name, rows in sheets.items():
         _, header_score = find_header(rows, hints)
@@ -63,8 +61,12 @@ def read(path: Path, hints: Hints) -> Table:
     return table
 
 
-def _read_sheets(path: Path) -> dict[str, list[Row]]:
-    """Return the rows of each sheet that is not empty, by the sheet's name."""
+def read_sheets(path: Path) -> dict[str, list[Row]]:
+    """Return the rows of each sheet that is not empty, by the sheet's name.
+
+    Raises:
+        InputError: If the workbook is damaged, empty or too large.
+    """
     import openpyxl
 
     try:
@@ -75,6 +77,8 @@ def _read_sheets(path: Path) -> dict[str, list[Row]]:
         raise InputError(
             f"{path}: cannot be read as a workbook ({error}). Save it again as xlsx or CSV."
         ) from None
+    if not any(sheets.values()):
+        raise InputError(f"{path}: every sheet is empty. Give a table with a header.")
     return {name: rows for name, rows in sheets.items() if rows}
 
 
