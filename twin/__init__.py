@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from twin.api.scenarios import generate, init, load, schema, validate
     from twin.api.simulation import Simulation
     from twin.api.site_coverage import coverage, coverage_at
+    from twin.api.siting import choose_sites
     from twin.api.terrain import diffraction_loss, line_of_sight
     from twin.bound import Bound
     from twin.model.band import Band
@@ -49,6 +50,7 @@ if TYPE_CHECKING:
     from twin.study.check import Check
     from twin.study.compare.comparison import Comparison
     from twin.study.coverage_map import Coverage
+    from twin.study.siting.result import Siting
     from twin.world.result import Result
 
 __all__ = [
@@ -67,10 +69,12 @@ __all__ = [
     "Scenario",
     "Scheduler",
     "Simulation",
+    "Siting",
     "StandIn",
     "__version__",
     "bound",
     "check",
+    "choose_sites",
     "compare",
     "configuration_for",
     "coverage",
@@ -104,6 +108,7 @@ _NAMES_BY_MODULE = {
     "api.runs": ["list_schedulers", "load_request", "replay", "run"],
     "api.scenarios": ["generate", "init", "load", "schema", "validate"],
     "api.simulation": ["Simulation"],
+    "api.siting": ["choose_sites"],
     "api.terrain": ["diffraction_loss", "line_of_sight"],
     "model.band": ["Band"],
     "model.builder": ["PlanBuilder"],
@@ -115,6 +120,7 @@ _NAMES_BY_MODULE = {
     "study.check": ["Check"],
     "study.compare.comparison": ["Comparison"],
     "study.coverage_map": ["Coverage"],
+    "study.siting.result": ["Siting"],
     "world.result": ["Result"],
 }
 

@@ -57,13 +57,13 @@ def explain_bound(
     Raises:
         InputError: The scenario or an argument is invalid.
     """
-    with _stage_display(progress) as show_stage:
+    with stage_display(progress) as show_stage:
         return explanation.explain_bound(with_arguments(scenario, seed, plans), show_stage)
 
 
 def compute_bound(truth: GroundTruth, progress: bool) -> float:
     """Return the bound for a ground truth. A warning points at the public function's caller."""
-    with _stage_display(progress) as show_stage:
+    with stage_display(progress) as show_stage:
         lower_bound = explanation.lower_bound(
             truth, lambda stage: show_stage(f"The bound: {stage.lower()}")
         )
@@ -72,7 +72,7 @@ def compute_bound(truth: GroundTruth, progress: bool) -> float:
     return lower_bound.value
 
 
-def _stage_display(progress: bool) -> AbstractContextManager[Callable[[str], None]]:
+def stage_display(progress: bool) -> AbstractContextManager[Callable[[str], None]]:
     """Return a context that gives a function to call with the name of each stage."""
     if not progress:
         return nullcontext(lambda _: None)

@@ -55,3 +55,13 @@ Force = Annotated[bool, switch("--force", "Replace output files that already exi
 Json = Annotated[bool, switch("--json", "Print one JSON document and nothing else.")]
 WithBound = Annotated[bool, switch("--bound", "Show how far Θ is above its lower bound.")]
 WithReport = Annotated[bool, switch("--report", "Write report.html too. Needs --out.")]
+TargetHeight = Annotated[
+    str, flag("--height", "LENGTH", "The target's height, like 9000 (metres) or 30000ft.")
+]
+Above = Annotated[
+    str, flag("--above", "sea|ground", "What the height is measured from. Default: sea.")
+]
+HeightError = Annotated[
+    OptionalText,
+    flag("--height-error", "LENGTH", "How well the height is known (one sigma). Default: 5km."),
+]

@@ -15,16 +15,9 @@ from twin.errors import InputError
 
 def coverage(
     scenario: common_flags.ScenarioFile,
-    height: Annotated[
-        str, flag("--height", "LENGTH", "The target's height, like 9000 (metres) or 30000ft.")
-    ],
-    above: Annotated[
-        str, flag("--above", "sea|ground", "What the height is measured from.")
-    ] = "sea",
-    height_error: Annotated[
-        OptionalText,
-        flag("--height-error", "LENGTH", "How well the height is known (one sigma). Default: 5km."),
-    ] = None,
+    height: common_flags.TargetHeight,
+    above: common_flags.Above = "sea",
+    height_error: common_flags.HeightError = None,
     at: Annotated[
         OptionalText, flag("--at", "LAT,LON", "Give the error at this point, and no map.")
     ] = None,

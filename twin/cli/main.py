@@ -21,6 +21,7 @@ from twin.cli import (
     run,
     schedulers,
     schema,
+    site,
     validate,
 )
 from twin.cli.output import EXIT_BAD_INPUT, EXIT_INTERRUPTED
@@ -51,6 +52,7 @@ for command in (
     check.check,
     bound.bound,
     coverage.coverage,
+    site.site,
     report.report,
     validate.validate,
     generate.generate,

@@ -34,12 +34,15 @@ def loads(text: str, file: str = "scenario.yaml", changes: Changes | None = None
 
 
 def load_without_tasks(path: Path, changes: Changes) -> Scenario:
-    """Read a scenario file that need not have tasks. Do not use the tasks of the result."""
+    """Read a scenario file that need not have tasks.
+
+    A scenario must have a section of tasks, so a file without `generate` gets one that makes none.
+    """
     data, origin = read_yaml(read_text(path, size_limits.FILE_BYTES), str(path))
     data = {} if data is None else data
     if isinstance(data, dict):
-        # A scenario must have tasks, which `generate` provides.
-        for key, default in (("name", _default_name(str(path))), ("generate", {})):
+        no_tasks = {"tracks": 0, "surveys": 0}
+        for key, default in (("name", _default_name(str(path))), ("generate", no_tasks)):
             if data.get(key) is None:
                 data[key] = default
     return parse(data, origin, changes)

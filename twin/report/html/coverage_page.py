@@ -1,7 +1,8 @@
 """Lays out the page of `twin coverage`: the error, the nodes that hear, and a node being down.
 
 Another page can show any of these maps. It puts `error_map`, `nodes_map` or `node_down_maps` in its
-body, has `SCRIPTS` among its scripts, and has `coverage_data` in its data under "coverage".
+body, has `SCRIPTS` among its scripts, and has `coverage_data` in its data under "coverage". If it
+adds an `outline` there, a list of projected positions, every map draws that line.
 """
 
 from itertools import pairwise

@@ -129,6 +129,14 @@ function namedSiteTrace(down, isLarge) {
   };
 }
 
+/** Returns the shapes that draw `coverage.outline`, a line around an area, if the page has one. */
+function outlineShapes() {
+  if (!coverage.outline) return [];
+  const path = `M${coverage.outline.map(point => point.map(km).join(",")).join("L")}`;
+  return [{ color: "#fff", width: 3 }, { color: INK, width: 1.5, dash: "dash" }]
+    .map(line => ({ type: "path", path, line }));
+}
+
 /** Draws one map if the page has its element, and says above it what lies under the pointer. */
 async function showCoverageMap(id, map, scale, grid) {
   if (!byId(id)) return;
@@ -142,7 +150,7 @@ async function showCoverageMap(id, map, scale, grid) {
   const plot = await draw(id, [classTrace(scale, grid), namedSiteTrace(map.down, isLarge)], {
     height: Math.min(byId(id).clientWidth, isLarge ? 700 : 480),
     showlegend: false, margin: { l: 50, r: 8, t: 10, b: 48 }, hoverdistance: 4,
-    images: coverageImages.map(image => ({ ...image })),
+    images: coverageImages.map(image => ({ ...image })), shapes: outlineShapes(),
     xaxis: axis("km east", edges()),
     yaxis: axis("km north", { ...edges(), scaleanchor: "x" }),
   });
