@@ -10,14 +10,16 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from tools.benchmarks import commands, files, geometry, learning, planning, release, signals
+from tools.benchmarks import commands, files, geometry, learning, planning, release, signals, siting
 from twin.study.compare.execution import cores
 
 Benchmark = Callable[[Path], None]
 """A function that is given an empty scratch folder, and prints one table."""
 
 
-def benchmarks_by_name(emitter_lists: Sequence[Path] = ()) -> dict[str, Benchmark]:
+def benchmarks_by_name(
+    emitter_lists: Sequence[Path] = (), tile: Path | None = None
+) -> dict[str, Benchmark]:
     """Return every benchmark under its name on the command line, which is also its function's."""
     return {
         "solver": planning.solver,
@@ -30,6 +32,10 @@ def benchmarks_by_name(emitter_lists: Sequence[Path] = ()) -> dict[str, Benchmar
         "scan_patterns": signals.scan_patterns,
         "targets": geometry.targets,
         "coverage": geometry.coverage,
+        "siting_optimum": partial(siting.siting_optimum, tile=tile),
+        "siting_swaps": partial(siting.siting_swaps, tile=tile),
+        "siting_hills": partial(siting.siting_hills, tile=tile),
+        "siting_speed": partial(siting.siting_speed, tile=tile),
         "environment": learning.environment,
         "sweeps": files.sweeps,
         "pulses": files.pulses,
@@ -46,8 +52,9 @@ def main() -> None:
     parser.add_argument(
         "--list", type=Path, action="append", default=[], help="an emitter list for real_sizes"
     )
+    parser.add_argument("--tile", type=Path, help="an elevation file for the benchmarks of siting")
     arguments = parser.parse_args()
-    benchmarks = benchmarks_by_name(arguments.list)
+    benchmarks = benchmarks_by_name(arguments.list, arguments.tile)
     unknown = set(arguments.names) - set(benchmarks)
     if unknown:
         parser.error(f"no benchmark is called {', '.join(unknown)}")
