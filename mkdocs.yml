@@ -19,6 +19,7 @@ nav:
       - compare.md
       - check.md
       - learning.md
+      - siting.md
       - import.md
       - import-lists.md
       - import-measurements.md
