@@ -131,23 +131,35 @@ def _split_angle_columns(columns: ColumnRoles, rows: list[Row], role: str) -> li
     table = columns.table
     named = [c for c, title in enumerate(table.titles) if re.search(_NAMES[role], title.casefold())]
     all_but_unit = re.compile(rf".*({_NAMES[role]})(g?itude|g)?|dec(imal)?|[\s\d_.()\[\]-]")
-    units = [all_but_unit.sub("", title.casefold()) if title else None for title in table.titles]
-    for degrees in columns.roles[role] + ([] if role in columns.flagged else named):
+    units = [all_but_unit.sub("", title.casefold()) for title in table.titles]
+    minutes, seconds = (
+        [c for c, unit in enumerate(units) if re.fullmatch(f"({pattern})+", unit)]
+        for pattern in _SIXTIETHS
+    )
+    blank = [c for c, title in enumerate(table.titles) if not title]
+    others = [] if role in columns.flagged else [c for c in named if c not in minutes + seconds]
+    for degrees in others or columns.roles[role]:
         parts = [degrees]
-        for pattern in _SIXTIETHS:
-            found = [
-                column
-                for column in (parts[-1] + 1, *named)
-                if parts[-1] < column < len(units)
-                and (units[column] is None or re.fullmatch(pattern, units[column] or ""))
-                and _holds_angles(rows, column)
-            ]
-            if not found or any(parse_angle(c) % 1 > 0 for _, c in sample_cells(rows, parts[-1])):
+        for with_unit in (minutes, seconds):
+            found = [c for c in (*named, parts[-1] + 1) if c in with_unit + blank]
+            found = [c for c in found if c not in parts and _fractions(rows, c)]
+            if not found or _fractions(rows, parts[-1]) != {0}:
                 break
             parts.append(found[0])
         if len(parts) > 1:
             return parts
     return columns.roles[role]
+
+
+def _fractions(rows: list[Row], column: int) -> set[float]:
+    """Return the fractional parts of a sample of the column's numbers."""
+    numbers = (_parse_part(cell) for _, cell in sample_cells(rows, column))
+    return {number % 1 for number in numbers if math.isfinite(number)}
+
+
+def _parse_part(cell: str) -> float:
+    """Return the number in a cell of degrees, minutes or seconds, which may repeat its unit."""
+    return parse_angle(re.sub(r"(?i) ?(min|sec|['′’\"″”])+$", "", cell))
 
 
 def _missing_angles_error(columns: ColumnRoles, rows: list[Row], roles: list[str]) -> InputError:
@@ -170,7 +182,7 @@ def _read_angles(columns: ColumnRoles, rows: list[Row], role: str) -> list[float
     positive, negative = _HEMISPHERES[role]
     angles = [parse_angle(cell_at(row, column)) for row in rows]
     for power, part in enumerate(sixtieths, 1):
-        fractions = [parse_angle(cell_at(row, part) or "0") for row in rows]
+        fractions = [_parse_part(cell_at(row, part)) for row in rows]
         # Between 0° and −1°, the minus sign may stand before the minutes.
         angles = [
             math.copysign(abs(a) + abs(f) / 60**power, a or min(a, f)) if abs(f) <= 60 else math.nan
@@ -191,7 +203,7 @@ def _find_hemispheres(
 ) -> int | None:
     """Return the column of hemispheres that is beside an angle's columns, or is named for it."""
     named = [c for c in range(len(table.header)) if header_matches(table, c, _HEMISPHERE)]
-    beside = [c for c in (angles[-1] + 1, angles[0] - 1) if c in range(len(table.header))]
+    beside = [c for c in (max(angles) + 1, min(angles) - 1) if c in range(len(table.header))]
     beside = [c for c in beside if not header_matches(table, c, _HEADING)]
     for column in named + beside:
         sample = sample_cells(rows, column)
