@@ -113,14 +113,16 @@ def _sweep_by_sweep(table: Table) -> Table:
 
     It may have a row for each level, or a column for each sweep, with the time as its header.
     """
-    stamps = table.header[1:]
-    if len(stamps) > 1 and all(":" in each and clocks.possible_moments(each) for each in stamps):
+    header = table.header
+    stamped = [c for c, text in enumerate(header) if ":" in text and clocks.possible_moments(text)]
+    axis, *_ = *table.columns_with_role("frequency"), 0
+    if len(stamped) > 1:
         rows = [
-            (row[0], [cell_at(row, 0), cell_at(row, column), stamp])
-            for column, stamp in enumerate(stamps, 1)
+            (row[0], [cell_at(row, axis), cell_at(row, column), header[column]])
+            for column in stamped
             for row in table.rows
         ]
-        return replace(table, header=[table.titles[0], "level", "time"], rows=rows, unit_row=[])
+        return replace(table, header=[table.titles[axis], "level", "time"], rows=rows, unit_row=[])
     columns = [table.columns_with_role(role) for role in ("frequency", "level", "time")]
     if not all(columns):
         return table
