@@ -182,6 +182,6 @@ def test_sweeps_that_were_sorted_by_frequency_give_the_same_emitters(imported):
     by_frequency, _ = imported(header + "".join(line(s, n) for n in bins for s in seconds))
     matrix = [["freq_mhz", *(f"12:00:{s:02}" for s in seconds)]]
     matrix += [[f"{430 + n / 10:.1f}", *(str(level(s, n)) for s in seconds)] for n in bins]
-    by_column, _ = imported("".join(f"x,{','.join(row)},\n" for row in matrix))
+    by_column, _ = imported("".join(f"x,{','.join(row[::-1])},\n" for row in matrix))
     assert by_frequency.tracks == by_column.tracks == by_time.tracks
     assert [track.id for track in by_time.tracks] == ["431.2 MHz"]

@@ -117,6 +117,11 @@ def _sweep_by_sweep(table: Table) -> Table:
     stamped = [c for c, text in enumerate(header) if ":" in text and clocks.possible_moments(text)]
     axis, *_ = *table.columns_with_role("frequency"), 0
     if len(stamped) > 1:
+        times_us = [
+            min(m.micros for m in clocks.possible_moments(header[c]).values()) for c in stamped
+        ]
+        if np.sign(np.diff(times_us)).sum() < 0:  # The newest sweep comes first.
+            stamped.reverse()
         rows = [
             (row[0], [cell_at(row, axis), cell_at(row, column), header[column]])
             for column in stamped
