@@ -8,7 +8,7 @@ import math
 import random
 from collections import Counter
 from functools import cache
-from itertools import product
+from itertools import compress, pairwise, product
 
 import numpy as np
 
@@ -55,6 +55,25 @@ def draw_world(seed, is_certain):
     return world, reach
 
 
+def add_bursts(world, seed):
+    """Make emitters of an uncertain world pause, and give its first track a second that flashes."""
+    rng = random.Random(seed)
+    tenths = range(10 * world["plans"])
+    for track in world["tracks"]:
+        if rng.random() < 0.5:
+            edges = sorted(rng.sample(tenths, rng.choice([2, 4, 6])))
+            track["emitters"][0]["on_air"] = (np.reshape(edges, (-1, 2)) / 10).tolist()
+    low = rng.choice([1000, 1500, 2020])
+    start = rng.choice(tenths)
+    flash = {"band": [low, low + 10], "on_air": [[start / 10, (start + 1) / 10]]}
+    world["tracks"][0]["emitters"].append(flash | {"detection": rng.choice([1, 1, 0.7])})
+
+
+def is_on_air(emitter, start, end):
+    bursts = emitter.get("on_air", [[start, end]])
+    return any(max(start, first) < min(end, last) for first, last in bursts)
+
+
 def use_reach_tables(monkeypatch, reach):
     """Make `Trajectory` answer from the tables, as terrain might."""
 
@@ -69,12 +88,13 @@ def least_expected_theta(world, reach):
     """Return the expected Θ of the best policy.
 
     As a step begins, the policy fixes the tunings of the next one. It then knows all that happened
-    before, even the hop's channel if it did not listen. Only the first track may hop.
+    before, even the hop's channel if it did not listen. Only the very first emitter may hop.
     """
     system, tracks, steps = world["system"], world["tracks"], world["plans"]
     tasks = [*tracks, *world["surveys"]]
     bands = [[each["band"] for each in channels(track)] for track in tracks]
-    hop = tracks[0]["emitters"][0].get("hop", {"channels": 1, "dwell": 1})
+    hopper = tracks[0]["emitters"][0]
+    hop = hopper.get("hop", {"channels": 1, "dwell": 1})
     starts = {SURVEYED[0], *(low for of_track in bands for low, _ in of_track)}
 
     @cache
@@ -86,7 +106,7 @@ def least_expected_theta(world, reach):
         )
 
     def effect(step, tunings):
-        """Return, for each task and channel, the chance that it is observed if it is on air."""
+        """Return, for each task and channel, the chance that it is observed if it is in use."""
         is_down = [
             any(f["node"] == n + 1 and f["from"] == step for f in world["faults"])
             for n in range(len(tunings))
@@ -95,14 +115,17 @@ def least_expected_theta(world, reach):
         chances = []
         for track, of_track in zip(tracks, bands, strict=True):
             in_reach = Counter(start for n, start in tuned if reach[track["id"]][step, n])
-            detection = track["emitters"][0].get("detection", 1)
+            detections = [
+                each.get("detection", 1) * is_on_air(each, step, step + 1)
+                for each in channels(track)
+            ]
             misses = [
                 math.prod(
                     1 - chance_of_enough(count, detection)
                     for start, count in in_reach.items()
                     if start <= low and high <= start + 100
                 )
-                for low, high in of_track
+                for (low, high), detection in zip(of_track, detections, strict=True)
             ]
             chances.append(tuple(1 - miss for miss in misses))
         return (*chances, (float(any(start == SURVEYED[0] for _, start in tuned)),))
@@ -122,10 +145,16 @@ def least_expected_theta(world, reach):
         """Return the chance of each pair of the tasks observed and the hop's last channel."""
         carried = (channel,) if step % hop["dwell"] else ()
         new_dwells = math.ceil((step + 1) / hop["dwell"]) - math.ceil(step / hop["dwell"])
+        first_dwell = math.floor(step / hop["dwell"])
+        inner_edges = [
+            (first_dwell + i) * hop["dwell"] for i in range(1, len(carried) + new_dwells)
+        ]
+        is_sent = [is_on_air(hopper, *span) for span in pairwise([step, *inner_edges, step + 1])]
         found = Counter()
         for drawn in product(range(hop["channels"]), repeat=new_dwells):
             used = carried + drawn
-            first = 1 - math.prod(1 - action[0][each] for each in set(used))
+            in_use = {*compress(used, is_sent), *range(hop["channels"], len(action[0]))}
+            first = 1 - math.prod(1 - action[0][each] for each in in_use)
             chances = [first, *(chance for (chance,) in action[1:])]
             for seen in product(*({0, 1} if 0 < c < 1 else {round(c)} for c in chances)):
                 chance = math.prod(c if s else 1 - c for c, s in zip(chances, seen, strict=True))

@@ -7,7 +7,8 @@ the dual function at those prices, so it holds by weak duality, however inexact 
 
 Read `relaxation.py` first, which states the LP, and then `dual_function.py`, which proves the
 bound. `dual_search.py` finds the prices. `node_constraints.py` adds what sites change, and
-`fix_chances.py` what the online bound does. `docs/bound.md` gives the whole argument in one place.
+`fix_chances.py` and `transmitter_constraints.py` what the online bound does. `docs/bound.md` gives
+the whole argument in one place.
 """
 
 from twin.bound.explanation import Bound, explain_bound, lower_bound

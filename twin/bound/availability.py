@@ -49,6 +49,10 @@ class ReceiverAvailability:
         """Add a receiver to each node. The new receivers fail only when their nodes do."""
         return replace(self, receivers=self.receivers + self.nodes, fixes=self.fixes_with_one_more)
 
+    def interval_of(self, steps: Integers) -> Integers:
+        """Return the index of the interval in which each step lies."""
+        return np.searchsorted(self.boundaries[:-1], steps, "right") - 1
+
     def sum_over_spans(self, per_step: ArrayLike, start: Integers, stop: Integers) -> Floats:
         """Sum a count over the steps of each of m spans.
 

@@ -83,7 +83,8 @@ class CoverageMatrix:
         self._chances = chances
         self._least_nodes = least_nodes
         self.splits_fixes = sum(map(self._larger_fix_entries, contents)) > _MAX_LARGER_FIX_ENTRIES
-        blocks, rows, is_fix, receivers = zip(*map(self._epoch_block, contents), strict=True)
+        by_epoch = map(self._epoch_block, contents)
+        blocks, rows, is_fix, receivers, self._is_kept = zip(*by_epoch, strict=True)
         epochs = np.arange(len(contents))
         self.matrix: SparseMatrix = sparse.block_diag(blocks, "csr")
         self.pairs = RowEpochPairs(np.concatenate(rows), np.repeat(epochs, [*map(len, rows)]))
@@ -92,6 +93,27 @@ class CoverageMatrix:
             np.concatenate(is_fix),
             np.concatenate(receivers),
         )
+
+    def by_transmitter(
+        self, contents: list[EpochContents]
+    ) -> tuple[Integers, Integers, SparseMatrix]:
+        """Return the matrix A with a row for each transmitter and epoch, in place of each pair.
+
+        Returns:
+            The transmitter of each row, its epoch, and the matrix.
+        """
+        transmitters = []
+        blocks = []
+        for of_epoch, is_kept in zip(contents, self._is_kept, strict=True):
+            of_rows, row = np.unique(of_epoch.held.transmitter, return_inverse=True)
+            no_cells = of_epoch.coefficients.cells_by_fix[:0]
+            parts = self._fix_parts(of_epoch, row, len(of_rows), no_cells)
+            block: SparseMatrix = sparse.hstack(parts, "csr")
+            block.resize(len(of_rows), len(is_kept))  # The listening columns fix nothing.
+            transmitters.append(of_rows)
+            blocks.append(block[:, is_kept])
+        epochs = np.repeat(np.arange(len(blocks)), [*map(len, transmitters)])
+        return np.concatenate(transmitters), epochs, sparse.block_diag(blocks, "csr")
 
     def _most_useful_nodes(self, contents: EpochContents) -> Integers:
         """Return, for each fix column, the number of nodes beyond which no fix gets likelier."""
@@ -108,27 +130,17 @@ class CoverageMatrix:
 
     def _epoch_block(
         self, contents: EpochContents
-    ) -> tuple[SparseMatrix, Integers, Bools, Integers]:
+    ) -> tuple[SparseMatrix, Integers, Bools, Integers, Bools]:
         """Lay out one epoch's block of A, without rows or columns that are all zero.
 
         Returns:
-            The block, its rows r, and each column's `is_fix` and `receivers`. Tracks come before
-            cells, and fix columns, by their number of nodes, before listening columns.
+            The block, its rows r, each column's `is_fix` and `receivers`, and which of the possible
+            columns were kept. Tracks come before cells, and fix columns before listening columns.
         """
         coefficients, held, cell_rows = contents
-        chances = self._chances
-        tracks, track_index = np.unique(chances.track[held.transmitter], return_inverse=True)
-        most_nodes = self._most_useful_nodes(contents)
-        if self.splits_fixes:
-            most_nodes[:] = self._least_nodes
-
-        parts = []
-        sizes = range(self._least_nodes, most_nodes.max(initial=self._least_nodes) + 1)
-        for nodes in sizes:
-            chance = chances.per_node(held) if self.splits_fixes else chances.on_nodes(held, nodes)
-            of_tracks = sum_by_track(chance, track_index, held.column, len(tracks), len(most_nodes))
-            part = sparse.vstack([of_tracks, coefficients.cells_by_fix], "csr")
-            parts.append(part if nodes == sizes[0] else part[:, most_nodes >= nodes])
+        tracks, row = np.unique(self._chances.track[held.transmitter], return_inverse=True)
+        parts = self._fix_parts(contents, row, len(tracks), coefficients.cells_by_fix)
+        sizes = range(self._least_nodes, self._least_nodes + len(parts))
         listening_count = coefficients.cells_by_listening.shape[1]
         no_tracks: SparseMatrix = sparse.csr_matrix((len(tracks), listening_count))
         parts.append(sparse.vstack([no_tracks, coefficients.cells_by_listening]))
@@ -143,7 +155,29 @@ class CoverageMatrix:
             np.r_[tracks, cell_rows][is_observable],
             np.flatnonzero(is_useful) < sum(widths[:-1]),
             np.repeat([*sizes, 1], widths)[is_useful],
+            is_useful,
         )
+
+    def _fix_parts(
+        self, contents: EpochContents, row: Integers, row_count: int, cells: SparseMatrix
+    ) -> list[SparseMatrix]:
+        """Return an epoch's fix columns, as a matrix for each number of nodes from k upwards.
+
+        The first `row_count` rows sum P, with each entry of `contents.held` going to its `row`. The
+        rows of `cells` follow.
+        """
+        chances = self._chances
+        held = contents.held
+        most_nodes = self._most_useful_nodes(contents)
+        if self.splits_fixes:
+            most_nodes[:] = self._least_nodes
+        parts = []
+        for nodes in range(self._least_nodes, most_nodes.max(initial=self._least_nodes) + 1):
+            chance = chances.per_node(held) if self.splits_fixes else chances.on_nodes(held, nodes)
+            sums = sum_by_track(chance, row, held.column, row_count, len(most_nodes))
+            part = sparse.vstack([sums, cells], "csr")
+            parts.append(part if nodes == self._least_nodes else part[:, most_nodes >= nodes])
+        return parts
 
 
 def sum_by_track(

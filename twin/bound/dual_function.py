@@ -31,6 +31,7 @@ The constraints (6) to (9) of `node_constraints.py` have prices κ ≥ 0. Subtra
 slack can only lower the objective, and gives each variable a gain, its entry of Gᵀκ. The gains
 of y and x are added to λ − μ and to v. A link's h gains at most U times its positive gain, which is
 taken from V. A node earns at most C times the best gain of its z. That, and −κ·rhs, add to Σₑ I.
+The constraints (12) and (13) of `transmitter_constraints.py` are priced likewise, with f for h.
 """
 
 from dataclasses import dataclass
@@ -54,12 +55,14 @@ class DualPoint:
         pair_prices: (pairs,) μ, what one observation of the row earns in that epoch.
         receiver_prices: (epochs,) a guess at ρ, the value of one step of one receiver.
         node_prices: κ, with a price for each of the constraints (6) to (9). None means all 0.
+        transmitter_prices: The same for the constraints (12) and (13).
     """
 
     row_prices: Floats
     pair_prices: Floats
     receiver_prices: Floats | None = None
     node_prices: Floats | None = None
+    transmitter_prices: Floats | None = None
 
 
 def dual_objective(relaxation: Relaxation, capacity: ReceiverCapacity, prices: DualPoint) -> float:
@@ -68,6 +71,8 @@ def dual_objective(relaxation: Relaxation, capacity: ReceiverCapacity, prices: D
     Prices that are out of range are clipped first, so the value is a bound for any prices.
     """
     earnings = relaxation.coverage.T @ np.maximum(prices.pair_prices, 0)
+    if capacity.transmitters and prices.transmitter_prices is not None:
+        earnings += capacity.transmitters.on_columns.T @ np.maximum(prices.transmitter_prices, 0)
     node_income = 0.0
     if relaxation.nodes and capacity.nodes and prices.node_prices is not None:
         nodes = relaxation.nodes
@@ -121,6 +126,12 @@ def row_terms(relaxation: Relaxation, capacity: ReceiverCapacity, prices: DualPo
         price_gaps += nodes.on_observations.T @ node_prices
         link_gains = np.maximum(nodes.on_links.T @ node_prices, 0) * capacity.nodes.link_steps
         gap_value += group_sums(nodes.link_row, link_gains, rows.count)
+    if capacity.transmitters and prices.transmitter_prices is not None:
+        transmitters = capacity.transmitters
+        kappa = np.maximum(prices.transmitter_prices, 0)
+        price_gaps += transmitters.on_observations.T @ kappa
+        fix_gains = np.maximum(transmitters.on_fixes.T @ kappa, 0) * transmitters.usable_steps
+        gap_value += group_sums(row_of_pair[transmitters.pair], fix_gains, rows.count)
     pair_gains = np.maximum(price_gaps, 0) * capacity.usable_steps
     gap_value += group_sums(row_of_pair, pair_gains, rows.count)
     fraction, whole_steps = np.modf(capacity.attainable_steps)

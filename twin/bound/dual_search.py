@@ -109,7 +109,7 @@ def _solve_with_costs(
 
     candidates = []
     for iterate in solve_lp(lp, relaxation.epochs.count == 1, deadline):
-        prices = prices_of(relaxation, iterate.duals * unit_cost)
+        prices = prices_of(relaxation, capacity, iterate.duals * unit_cost)
         prices = replace(prices, row_prices=np.minimum(prices.row_prices, row_costs))
         bound = dual_objective(relaxation, capacity, prices)
         whole, last = iterate.values[: 2 * row_count].reshape(2, -1) * unit_steps

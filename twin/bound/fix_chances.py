@@ -6,8 +6,9 @@ or more of them hear it with the binomial probability
 
     q(m) = Σᵢ C(m, i) · pⁱ · (1 − p)ᵐ⁻ⁱ      over i = k, …, m
 
-Let a configuration hold c of the channels, and let the step overlap H dwells. At most min(c, H) of
-those channels are on air, so the configuration fixes the transmitter with a chance of at most
+Let a configuration hold c of the channels, and let the transmitter be on air in H dwells of the
+step (`dwells.py`). At most min(c, H) of those channels are on air, so the configuration fixes the
+transmitter with a chance of at most
 
     P = 1 − (1 − q)^min(c, H)
 
@@ -19,19 +20,18 @@ For a scheduler that knows every draw, p is taken as 1 and no hop is unforeseen.
 wherever c ≥ 1.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from twin.bound.coefficients import SparseMatrix, summing_matrix
+from twin.bound.dwells import dwells_on_air, dwells_overlapped, most_dwells
 from twin.bound.reach import FollowedTrack
 from twin.model.arrays import Bools, Floats, Integers
 from twin.model.system import System
 from twin.scenario.sections import EmitterSpec, TrackSpec
 from twin.truth.ground_truth import GroundTruth
-from twin.truth.signals.channel_occupancy import step_edges_us
 
 
 def is_unforeseen(system: System, emitter: EmitterSpec) -> bool:
@@ -81,20 +81,25 @@ class FixChances:
         emitter_counts = [len(track.emitters) for track in truth.tracks]
         self.track_of_emitter = np.repeat(np.arange(len(truth.tracks)), emitter_counts)
         # Unless draws matter, each channel may just as well be a transmitter of its own.
-        specs = [each.spec for t in truth.tracks if is_online for each in truth.transmitters(t)]
-        count = len(specs) if is_online else len(self.track_of_emitter)
+        transmitters = [each for t in truth.tracks if is_online for each in truth.transmitters(t)]
+        count = len(transmitters) if is_online else len(self.track_of_emitter)
         self.detection = np.ones(count)
         self._channels = np.ones(count, np.int64)
         self._dwell_us = np.zeros(count, np.int64)  # 0 without a hop
         self._most_dwells = np.ones(count)
         self._is_unforeseen = np.zeros(count, bool)
-        for index, spec in enumerate(specs):
+        for index, transmitter in enumerate(transmitters):
+            spec = transmitter.spec
             self.detection[index] = spec.detection
             if spec.hop:
                 self._channels[index] = spec.hop.channels
                 self._dwell_us[index] = spec.hop.dwell
-                self._most_dwells[index] = _most_dwells(system, spec.hop.dwell)
+                self._most_dwells[index] = most_dwells(system, spec.hop.dwell)
                 self._is_unforeseen[index] = is_unforeseen(system, spec)
+        unforeseen = np.flatnonzero(self._is_unforeseen).tolist()
+        self._dwells_on_air = dwells_on_air({index: transmitters[index] for index in unforeseen})
+        for index, (_, dwells) in self._dwells_on_air.items():
+            self._most_dwells[index] = dwells.max()
         self._transmitter_of_emitter = np.repeat(np.arange(count), self._channels)
         self.track = self.track_of_emitter[np.cumsum(self._channels) - 1]
 
@@ -139,26 +144,39 @@ class FixChances:
         on_air = np.where(self._is_unforeseen[transmitter], by_chance, on_air)
         return np.minimum(share * on_air, self.on_nodes(held, self._system.nodes))
 
-    def best_by_step(self, track: FollowedTrack, reach: Bools) -> Floats:
-        """Return the chance of a fix in each step, if every node were tuned to every channel.
+    def best_by_step(
+        self, track: FollowedTrack, reach: Bools, fixes: Integers, most_held: Floats
+    ) -> tuple[Integers, Floats]:
+        """Return the greatest chance that each of a track's m transmitters is fixed, in each step.
+
+        That is P if every node were tuned to all the channels that the step's fixes can hold.
 
         Args:
             track: A track with n steps.
             reach: (n, emitters, nodes) the working nodes that each emitter reaches while on air.
+            fixes: (n,) the most fixes that fit in each step.
+            most_held: (transmitters,) the greatest c of any configuration.
+
+        Returns:
+            The transmitters, (m,), and the chances, (n, m).
         """
         transmitters, first = np.unique(
             self._transmitter_of_emitter[track.emitters], return_index=True
         )
         nodes = reach.sum(axis=2)
         channels = np.add.reduceat(nodes >= self._system.least_nodes, first, axis=1, dtype=float)
+        channels = np.minimum(channels, np.outer(fixes, most_held[transmitters]))
         tail = self._tail(transmitters, np.maximum.reduceat(nodes, first, axis=1))
         dwells = np.ones(channels.shape)
         for column in np.flatnonzero(self._dwell_us[transmitters]):
-            start_us, end_us = step_edges_us(self._system, track.steps)
-            dwell_us = self._dwell_us[transmitters[column]]
-            dwells[:, column] = (end_us - 1) // dwell_us - start_us // dwell_us + 1
-        all_miss: Floats = (1 - self._chance(transmitters, tail, channels, dwells)).prod(axis=1)
-        return 1 - all_miss
+            dwells[:, column] = self._dwells(transmitters[column], track.steps)
+        return transmitters, self._chance(transmitters, tail, channels, dwells)
+
+    def _dwells(self, transmitter: int, steps: Integers) -> Floats | Integers:
+        """Return a hopper's H in each of some steps."""
+        if transmitter in self._dwells_on_air:
+            return np.interp(steps, *self._dwells_on_air[transmitter], left=0, right=0)
+        return dwells_overlapped(self._system, steps, self._dwell_us[transmitter])
 
     def _tail(self, transmitter: Integers, nodes: ArrayLike) -> Floats:
         """Return q(m). The two arguments are broadcast against each other."""
@@ -179,12 +197,3 @@ class FixChances:
             blind_miss = (1 - tail * held / self._channels[transmitter]) ** dwells
             miss = np.where(self._is_unforeseen[transmitter], np.maximum(miss, blind_miss), miss)
         return 1 - miss
-
-
-def _most_dwells(system: System, dwell_us: int) -> int:
-    """Return the most dwells that any step overlaps."""
-    # In units of 1 / steps_per_plan µs, a step begins a multiple of the divisor into a dwell.
-    step = system.plan_duration_us
-    dwell = dwell_us * system.steps_per_plan
-    latest_start = dwell - math.gcd(step, dwell)
-    return -(-(latest_start + step) // dwell)

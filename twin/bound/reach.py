@@ -67,7 +67,7 @@ class Reach:
         is_wanted: Bools,
     ) -> None:
         self._node_count = truth.system.nodes
-        self._interval_starts = availability.boundaries[:-1]
+        self._availability = availability
         chosen = _affordable_tracks(truth, availability, np.flatnonzero(is_wanted))
         self.unfollowed_count = int(is_wanted.sum()) - len(chosen)
         self.tracks: dict[int, FollowedTrack] = {}
@@ -84,7 +84,7 @@ class Reach:
 
     def working_reach(self, track: FollowedTrack, with_one_more: bool) -> Bools:
         """Return `track.reach`, less the nodes that have no working receiver in each step."""
-        interval = np.searchsorted(self._interval_starts, track.steps, "right") - 1
+        interval = self._availability.interval_of(track.steps)
         is_working: Bools = self.receivers(with_one_more)[interval] > 0
         return track.reach & is_working[:, None]
 

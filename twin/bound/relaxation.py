@@ -39,6 +39,7 @@ Where emitters reach only some nodes, `node_constraints.py` adds the constraints
 The *online* LP is for a scheduler that cannot foresee detections and fast random hops. Its
 variables are expected values, A and u count a look only with its chance of success
 (`fix_chances.py`), and a fix column may take more than k receivers (`coverage_matrix.py`).
+`transmitter_constraints.py` adds the constraints (12) to (14) to it.
 
 Any legal plans give a feasible point whose objective is at most their Θ, as `docs/bound.md` shows.
 So whatever is below the LP's optimum is below every scheduler's Θ. This module computes the
@@ -46,7 +47,7 @@ constants, and `dual_function.py` turns them into such a value.
 """
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -60,9 +61,10 @@ from twin.bound.exact_columns import EntryBudget, OverBudget, exact_coefficients
 from twin.bound.fix_chances import FixChances, has_unforeseen_draws
 from twin.bound.node_constraints import NodeCapacity, NodeConstraints
 from twin.bound.outer_approximation import OuterApproximation
-from twin.bound.reach import Reach, sum_between
+from twin.bound.reach import FollowedTrack, Reach, sum_between
 from twin.bound.resolution import choose_resolution
 from twin.bound.transmissions import on_air_spans
+from twin.bound.transmitter_constraints import TransmitterConstraints, transmitter_constraints
 from twin.model.arrays import Bools, Floats, Integers, group_sums
 from twin.planning.configuration_arrays import NO_LIMIT
 from twin.truth.ground_truth import GroundTruth
@@ -85,6 +87,7 @@ class ReceiverCapacity:
             chance of a fix. For a cell, they are the active steps in which some receiver works.
         attainable_steps: (rows,) a, the row's demand, or all its usable steps if those are fewer.
         nodes: The capacities of single nodes, if the LP has constraints for them.
+        transmitters: The constraints for single transmitters, if the LP has any.
     """
 
     receiver_steps: Floats
@@ -92,6 +95,7 @@ class ReceiverCapacity:
     usable_steps: Floats
     attainable_steps: Floats
     nodes: NodeCapacity | None = None
+    transmitters: TransmitterConstraints | None = None
 
 
 class Relaxation:
@@ -131,10 +135,12 @@ class Relaxation:
 
         self._active_cells = rows.active.where(rows.active.owner >= rows.track_count)
         self._is_fixable = np.zeros(len(chances.track_of_emitter), bool)
+        self._most_held = np.zeros(len(chances.track))
         contents, grid_pitch_hz = self._list_configurations(truth)
         coverage = CoverageMatrix(contents, chances, self.least_nodes)
         self.coverage = coverage.matrix
         self.pairs = coverage.pairs
+        self._pair_keys = self.pairs.epoch * rows.count + self.pairs.row  # These ascend.
         self.columns = coverage.columns
         self._splits_fixes = coverage.splits_fixes
         self.nodes = None
@@ -143,6 +149,9 @@ class Relaxation:
             self.nodes = NodeConstraints(reach, self.epochs, coverage, shares, self.least_nodes)
 
         self.capacity = self._capacity(with_one_more=False)
+        if is_online:
+            transmitters = self._transmitter_constraints(coverage, contents)
+            self.capacity = replace(self.capacity, transmitters=transmitters)
         self.loosened = self._describe_loosening(never_pausing, grid_pitch_hz)
 
     @cached_property
@@ -151,7 +160,10 @@ class Relaxation:
         return self._capacity(with_one_more=True)
 
     def _list_configurations(self, truth: GroundTruth) -> tuple[list[EpochContents], int | None]:
-        """Find what each epoch's configurations observe, and mark the emitters that can be fixed.
+        """Find what each epoch's configurations observe.
+
+        This also marks the emitters that can be fixed, and notes the most channels of each
+        transmitter that one configuration holds.
 
         Returns:
             The contents of each epoch, and the pitch of the grid in Hz, or None without one.
@@ -168,6 +180,7 @@ class Relaxation:
             start, stop = self.epochs.boundaries[epoch : epoch + 2]
             most_nodes = self._reach.most_nodes(emitters, tracks, start, stop)
             held = self._chances.held_channels(emitters, emitters_by_fix, most_nodes)
+            np.maximum.at(self._most_held, held.transmitter, held.count)
             contents.append(EpochContents(coefficients[epoch], held, cells_by_epoch[epoch]))
         return contents, grid_pitch_hz
 
@@ -177,6 +190,41 @@ class Relaxation:
         track = self._chances.track[held.transmitter]
         size = (self.rows.track_count, contents.coefficients.emitters_by_fix.shape[1])
         return sum_by_track(self._chances.per_node(held), track, held.column, *size)
+
+    def _transmitter_constraints(
+        self, coverage: CoverageMatrix, contents: list[EpochContents]
+    ) -> TransmitterConstraints | None:
+        """Work out A(i, j) and u(i, e) for the followed tracks that have several transmitters."""
+        has_several = np.bincount(self._chances.track, minlength=self.rows.track_count) > 1
+        tracks = [index for index in self._reach.tracks if has_several[index]]
+        if not tracks:
+            return None
+        usable_steps = np.zeros((self.epochs.count, len(self._chances.track)))
+        for index in tracks:
+            track = self._reach.tracks[index]
+            transmitters, chances = self._best_by_step(track, with_one_more=False)
+            epochs, sums = sum_between(self.epochs.boundaries, track, chances)
+            usable_steps[np.ix_(epochs, transmitters)] = sums
+
+        transmitter, epoch, matrix = coverage.by_transmitter(contents)
+        row = self._chances.track[transmitter]
+        keys = epoch * self.rows.count + row
+        is_kept = np.isin(row, tracks) & np.isin(keys, self._pair_keys)
+        return transmitter_constraints(
+            matrix[is_kept],
+            np.searchsorted(self._pair_keys, keys[is_kept]),
+            usable_steps[epoch, transmitter][is_kept],
+            np.minimum(self.capacity.usable_steps, self.rows.demand_steps[self.pairs.row]),
+        )
+
+    def _best_by_step(self, track: FollowedTrack, with_one_more: bool) -> tuple[Integers, Floats]:
+        """Call `FixChances.best_by_step` with the receivers that work in each step of a track."""
+        availability = self._availability
+        fixes = availability.fixes_with_one_more if with_one_more else availability.fixes
+        fixes_by_step = fixes[availability.interval_of(track.steps)]
+        reach = self._reach.working_reach(track, with_one_more)
+        reach[:, ~self._is_fixable[track.emitters]] = False
+        return self._chances.best_by_step(track, reach, fixes_by_step, self._most_held)
 
     def _capacity(self, with_one_more: bool) -> ReceiverCapacity:
         """Compute R, F, u and a, and the capacities of single nodes."""
@@ -190,9 +238,8 @@ class Relaxation:
 
         best_chances = {}
         for index, track in self._reach.tracks.items():
-            reach = self._reach.working_reach(track, with_one_more)
-            reach[:, ~self._is_fixable[track.emitters]] = False
-            best_chances[index] = self._chances.best_by_step(track, reach)
+            _, chances = self._best_by_step(track, with_one_more)
+            best_chances[index] = 1 - (1 - chances).prod(axis=1)
         usable_steps = self._usable_steps(availability, best_chances)
         usable_by_row = group_sums(self.pairs.row, usable_steps, self.rows.count)
 
@@ -232,11 +279,10 @@ class Relaxation:
             keys.append(epoch * self.rows.count + index)
             steps.append(sums)
 
-        pair_keys = self.pairs.epoch * self.rows.count + self.pairs.row  # These ascend.
         piece_keys = np.concatenate(keys)
-        has_pair = np.isin(piece_keys, pair_keys)
-        pair = np.searchsorted(pair_keys, piece_keys[has_pair])
-        return group_sums(pair, np.concatenate(steps)[has_pair], len(pair_keys))
+        has_pair = np.isin(piece_keys, self._pair_keys)
+        pair = np.searchsorted(self._pair_keys, piece_keys[has_pair])
+        return group_sums(pair, np.concatenate(steps)[has_pair], len(self._pair_keys))
 
     def _describe_loosening(self, never_pausing: int, grid_pitch_hz: int | None) -> list[str]:
         sentences = []

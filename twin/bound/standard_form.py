@@ -8,7 +8,8 @@ The variables are s, t, y and x, in that order, and the constraints are:
     [ 0  0    0  −fix ]   [ x ]     [ −F  ]     (5) one for each epoch
 
 Node constraints add the variables h and z, and the constraints (6) to (9) and (11), after these.
-Constraints (3) and (10) are the upper limits of y and h. The objective leaves out the constant
+Transmitter constraints then add the variables f, and the constraints (12) and (13). Constraints
+(3), (10) and (14) are the upper limits of y, h and f. The objective leaves out the constant
 Σᵣ w·(d − a) and the factor 1/N.
 """
 
@@ -91,6 +92,12 @@ def to_standard_form(
         rhs_steps = np.r_[rhs_steps, capacity.nodes.rhs, -node_steps]
         max_tunings = _beyond(node_steps[nodes.tuning_node], unit_steps)
         upper_steps = np.r_[upper_steps, capacity.nodes.link_steps, max_tunings]
+    if transmitters := capacity.transmitters:
+        last = [None] * len(blocks[0])
+        last[1:3] = transmitters.on_observations, transmitters.on_columns
+        blocks = [*([*row, None] for row in blocks), [*last, transmitters.on_fixes]]
+        rhs_steps = np.r_[rhs_steps, np.zeros(transmitters.on_fixes.shape[0])]
+        upper_steps = np.r_[upper_steps, transmitters.usable_steps]
     return StandardFormLp(
         costs=np.r_[row_costs, row_costs * fraction, np.zeros(len(upper_steps) - 2 * row_count)],
         upper=upper_steps / unit_steps,
@@ -99,13 +106,15 @@ def to_standard_form(
     )
 
 
-def prices_of(relaxation: Relaxation, duals: Floats) -> DualPoint:
+def prices_of(relaxation: Relaxation, capacity: ReceiverCapacity, duals: Floats) -> DualPoint:
     """Pick the prices that the dual function takes from the dual values of all constraints."""
     epoch_count = relaxation.epochs.count
     node_count = relaxation.nodes.on_links.shape[0] if relaxation.nodes else 0
     sizes = [relaxation.rows.count, len(relaxation.pairs.row), epoch_count, epoch_count, node_count]
     of_rows, of_pairs, of_receivers, _, of_nodes, _ = np.split(duals, np.cumsum(sizes))
-    return DualPoint(of_rows, of_pairs, of_receivers, of_nodes)
+    transmitters = capacity.transmitters
+    of_transmitters = duals[-transmitters.on_fixes.shape[0] :] if transmitters else None
+    return DualPoint(of_rows, of_pairs, of_receivers, of_nodes, of_transmitters)
 
 
 def _beyond(max_use: Floats, unit_steps: float) -> Floats:
