@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.support.worlds import scenario
-from twin.bound import coverage_matrix
+from twin.bound import coverage_matrix, resolution
 from twin.bound.relaxation import Relaxation
 from twin.truth.ground_truth import GroundTruth
 
@@ -83,7 +83,8 @@ def test_each_dwell_that_a_step_overlaps_is_another_chance_of_a_fix(dwell_s, dwe
     assert found.coverage[1].max() == pytest.approx(chances.max())
 
 
-def test_a_step_in_which_a_weak_hopper_is_silent_gives_no_chance():
+def test_a_step_in_which_a_weak_hopper_is_silent_gives_no_chance(monkeypatch):
+    monkeypatch.setattr(resolution, "_MAX_EPOCHS", 1)
     hop = {"channels": 4, "width": 1, "dwell": 1, "order": "random"}
     found = relaxed([WEAK | {"hop": hop, "on_air": [[0, 2]]}])
     assert found.capacity.usable_steps.sum() == pytest.approx(2 * Q[3])
