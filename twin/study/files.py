@@ -164,6 +164,8 @@ def check_outputs(
     flags_by_file: dict[Path, str] = {}
     for flag, path in ((flag, Path(each)) for flag, each in outputs.items() if each is not None):
         refuse_to_replace(path, inputs)
+        if path.is_dir():
+            raise InputError(f"{path}: is a folder. Name a file to write.")
         if path.is_file() and not force:
             raise InputError(f"{path}: exists. Name another file, or add --force to replace it.")
         first_flag = flags_by_file.setdefault(path.resolve(), flag)

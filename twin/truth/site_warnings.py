@@ -8,7 +8,7 @@ from twin.errors import list_some
 from twin.geo.earth import site_positions
 from twin.geo.projection import Projection
 from twin.geo.tdoa import MIN_NODES
-from twin.model.arrays import Integers
+from twin.model.arrays import Floats, Integers
 from twin.scenario.schema import location_of
 from twin.scenario.sections import TrackSpec
 from twin.truth import terrain_warnings
@@ -37,7 +37,7 @@ def find_site_warnings(truth: GroundTruth) -> Iterator[str]:
     location = location_of(truth.scenario, "system", "sites")
     if system.nodes < MIN_NODES:
         yield f"{location}: a position takes {MIN_NODES} sites, so fixes will give none. Add some."
-    elif Projection(sites).aspect_ratio(sites) < _MIN_ASPECT_RATIO:
+    elif are_collinear(sites):
         yield (
             f"{location}: the sites are collinear, or nearly so. A fix cannot tell one side of "
             "their line from the other, so few tracks will start. Move one off the line."
@@ -62,6 +62,11 @@ def find_site_warnings(truth: GroundTruth) -> Iterator[str]:
             f"nodes ({list_some(track.id for track in unreachable)}), so their whole goals count "
             f"in Θ. {_ADVICE_WITH_TERRAIN if landscape else advice}"
         )
+
+
+def are_collinear(sites: Floats) -> bool:
+    """Return whether (nodes, 3) geodetic positions lie on one line, or nearly so."""
+    return Projection(sites).aspect_ratio(sites) < _MIN_ASPECT_RATIO
 
 
 def _advice_on_reach(lowest_m: float) -> str:

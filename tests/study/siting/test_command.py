@@ -181,6 +181,11 @@ def test_fix_nodes_stays_unless_too_few_sites_would_be_left(site, given, flags, 
     assert ("is lowered" in ran.out) == (written < given)
 
 
+def test_sites_on_a_line_are_said_to_have_ghosts(site):
+    assert "collinear" in site("", "--count", 3, *(f"--keep={name}" for name in "aed")).out
+    assert "collinear" not in site("", "--count", 3, *(f"--keep={name}" for name in "abd")).out
+
+
 def test_a_hopeless_accuracy_is_said_to_be_so(site):
     assert "no better than others" in site("", "--count", 4, "--accuracy", 1).out
 
@@ -201,6 +206,7 @@ def test_a_hopeless_accuracy_is_said_to_be_so(site):
         (["--area", "50,15,51,14"], "359° of longitude"),
         (["--out", "s.yaml", "--force"], "is an input"),
         (["--report", "places.csv", "--force"], "is an input"),
+        (["--out", "."], "is a folder"),
         (["--out", "new.html"], "End the name in .yaml"),
         (["--report", "new.png"], "End the name in .html"),
         (["--out", "new", "--report", "new"], "is also the file of --out"),

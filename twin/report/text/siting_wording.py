@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 
+from twin.geo.earth import site_positions
 from twin.geo.tdoa import MIN_NODES
 from twin.model.numbers import percent
 from twin.model.units import format_metres
 from twin.study.siting.result import Siting
+from twin.truth.site_warnings import are_collinear
 
 LOST_SHARE_MEANING = "A site adds the share of the area that is lost while it alone is down."
 
@@ -31,6 +33,12 @@ def conditions(siting: Siting) -> Iterator[str]:
         yield (
             "No layout that was tried fixes any of it, so these sites are no better than others. "
             "Try a larger --accuracy, a smaller --height-error, more sites or higher targets."
+        )
+    elif are_collinear(site_positions(siting.scenario.system.build().sites)):
+        yield (
+            "These sites are collinear, or nearly so. The bound does not mind, but a fix cannot "
+            "tell one side of their line from the other, so few tracks will start. Add a site, or "
+            "--keep one that is off the line."
         )
     elif siting.fix_nodes == MIN_NODES:
         yield "Where only three sites see a target, two places may fit, and no track starts there."

@@ -10,7 +10,7 @@ from twin.study.siting.problem import Problem
 from twin.study.siting.result import ChosenSite, Siting
 from twin.study.siting.selection import Selection
 
-_SHARE_DECIMALS = 4
+_SHARE_DECIMALS = 5  # Enough that a single point never rounds away
 _HEIGHT_DECIMALS = 2
 
 
