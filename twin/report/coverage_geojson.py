@@ -2,16 +2,18 @@
 
 An area is the union of the map's cells whose error is within the level, so it is the area that the
 command prints. The cells are joined on the projection's plane, where they are squares. Each ring of
-the outline is then carried to longitude and latitude, and cut at the antimeridian.
+the outline is then carried to longitude and latitude, and cut at the antimeridian. Of a large
+network's maps with a site down, the file has only those that the page draws.
 """
 
+import json
 import math
 from collections.abc import Iterator
 
 import numpy as np
 import shapely
 from shapely.affinity import translate
-from shapely.geometry import LinearRing, MultiPolygon, Polygon, mapping
+from shapely.geometry import LinearRing, MultiPolygon, Polygon
 from shapely.geometry.base import BaseGeometry
 from shapely.geometry.polygon import orient
 
@@ -40,7 +42,7 @@ def coverage_geojson(coverage: Coverage) -> str:
                 features.append(
                     geojson.feature(
                         "MultiPolygon",
-                        mapping(area)["coordinates"],
+                        json.loads(shapely.to_geojson(area))["coordinates"],
                         within_m=level_m,
                         down=error_map.down,
                         square_km=square_km,
@@ -74,7 +76,8 @@ def _area_of_cells(coverage: Coverage, is_inside: Bools) -> MultiPolygon:
             _enclosed_by(projection, ring) for ring in shapely.get_rings(polygons[index])
         )
         pieces[index] = shell - shapely.union_all(holes)
-    area = shapely.set_precision(shapely.union_all(pieces), _PRECISION_DEGREES)
+    joined = shapely.union_all(pieces) if is_wide.any() else MultiPolygon(pieces.tolist())
+    area = shapely.set_precision(joined, _PRECISION_DEGREES)
     return MultiPolygon([orient(polygon) for polygon in _polygons_in(area)])
 
 
