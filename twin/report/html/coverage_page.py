@@ -37,8 +37,7 @@ def coverage_content(coverage: Coverage, landscape: Landscape | None) -> PageCon
     """Return the page, whose maps are drawn by `assets/coverage.js`."""
     name = one_line(coverage.name)
     least_nodes = max(MIN_NODES, coverage.system.least_nodes)
-    selection = coverage_wording.selection_note(coverage)
-    if selection:
+    if coverage_wording.selection_note(coverage):
         ranked = [coverage.maps[0], *coverage_wording.by_cost(coverage)]
         areas = f'<div class="long">{table(*coverage_wording.area_table(ranked))}</div>'
     else:
@@ -56,8 +55,7 @@ def coverage_content(coverage: Coverage, landscape: Landscape | None) -> PageCon
         *(tag("p", caution, "caption") for caution in cautions),
         error_map(),
         section("Nodes that hear the target", f"A fix needs {least_nodes}.", nodes_map()),
-        section("With a node down", "", areas, tag("p", selection, "caption")),
-        node_down_maps(coverage),
+        section("With a node down", "", areas, node_down_maps(coverage)),
     ]
     data = {"coverage": coverage_data(coverage, landscape)}
     return PageContent(f"Coverage of {name}", "".join(parts), SCRIPTS, data)
@@ -80,7 +78,9 @@ def node_down_maps(coverage: Coverage) -> str:
         for index, each in enumerate(coverage_wording.shown_maps(coverage))
         if index
     )
-    return f'{_legend("error")}<div class="panels">{panels}</div>'
+    selection = coverage_wording.selection_note(coverage)
+    title = tag("h3", selection) if selection else ""
+    return f'{title}{_legend("error")}<div class="panels">{panels}</div>'
 
 
 def _legend(scale: str) -> str:

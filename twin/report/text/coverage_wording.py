@@ -52,7 +52,7 @@ def selection_note(coverage: Coverage) -> str:
     nodes = coverage.system.nodes
     if nodes <= _MAX_SITES_SHOWN:
         return ""
-    return f"These are the {_MAX_SITES_SHOWN} of the {nodes:,} sites whose loss costs most."
+    return f"Of the {nodes:,} sites, these are the {_MAX_SITES_SHOWN} whose loss costs most."
 
 
 def area_table(maps: Iterable[CoverageMap]) -> tuple[list[str], list[list[str]]]:

@@ -7,7 +7,8 @@
 // From best to worst. Lightness rises all along, so the order is clear without telling hues apart.
 const COVERAGE_RAMP = ["#2d0a5e", "#33409c", "#1f78b4", "#1fa6a0", "#6fcb7a", "#cfe34a", "#fff3a0"];
 const OPACITY_OVER_RELIEF = 0.64;
-const MAX_SITES_NAMED = 20; // More names would hide the map. The pointer still shows each.
+const MAX_SITES_NAMED = 20; // More names in view would hide the map. The pointer shows each.
+const MAX_NAME_LENGTH = 20;
 const HATCH_PIXELS = 1200;
 const HATCH_SPACING_PIXELS = 10;
 
@@ -113,18 +114,19 @@ function classTrace(scale, grid) {
   };
 }
 
-/** Returns the sites, with their names if there is room. One that is down is a named cross. */
-function namedSiteTrace(down, isLarge) {
+const siteNameSize = () => isNarrow() ? 10 : 13;
+
+/** Returns the sites, of which one that is down is a cross with its name. */
+function coverageSiteTrace(down) {
   const trace = siteTrace(coverage.sites);
-  const isDown = coverage.sites.map(site => site.name === down);
-  const hasRoom = isLarge && coverage.sites.length <= MAX_SITES_NAMED;
+  const bySite = (ifDown, ifUp) => coverage.sites.map(site => site.name === down ? ifDown : ifUp);
   return {
     ...trace, mode: "markers+text", hovertext: trace.text, textposition: "top center",
-    text: coverage.sites.map((site, i) => hasRoom || isDown[i] ? escapeLabel(site.name, 20) : ""),
-    textfont: { size: isNarrow() ? 10 : 13, shadow: Array(8).fill("0 0 2px #fff").join(",") },
+    text: bySite(escapeLabel(down ?? "", MAX_NAME_LENGTH), ""),
+    textfont: { size: siteNameSize(), shadow: Array(8).fill("0 0 2px #fff").join(",") },
     marker: {
-      ...trace.marker, opacity: 1, size: isDown.map(is => is ? 14 : hasRoom ? 11 : 8),
-      symbol: isDown.map(is => is ? "x" : "triangle-up"), color: isDown.map(is => is ? RED : INK),
+      ...trace.marker, opacity: 1, size: bySite(14, 10), symbol: bySite("x", "triangle-up"),
+      color: bySite(RED, INK),
     },
   };
 }
@@ -137,6 +139,25 @@ function outlineShapes() {
     .map(line => ({ type: "path", path, line }));
 }
 
+/** Names the sites in view, unless there are too many, leaving out any name that would overlap. */
+function nameSites(plot) {
+  const [[west, east], [south, north]] = [plot.layout.xaxis.range, plot.layout.yaxis.range];
+  const pixelsPerKm = plot.querySelector(".nsewdrag").getBBox().width / (east - west);
+  const lineKm = siteNameSize() / pixelsPerKm;
+  const halfWidthKm = site => 0.3 * lineKm * Math.min(site.name.length, MAX_NAME_LENGTH);
+  const overlap = (a, b) => km(Math.abs(a.y - b.y)) < lineKm
+    && km(Math.abs(a.x - b.x)) < halfWidthKm(a) + halfWidthKm(b);
+  const inView = coverage.sites.filter(({ x, y }) =>
+    west < km(x) && km(x) < east && south < km(y) && km(y) < north);
+  const named = [];
+  for (const site of inView.length <= MAX_SITES_NAMED ? inView : []) {
+    if (!named.some(other => overlap(site, other))) named.push(site);
+  }
+  const text = coverage.sites.map(site =>
+    named.includes(site) ? escapeLabel(site.name, MAX_NAME_LENGTH) : "");
+  Plotly.restyle(plot, { text: [text] }, 1);
+}
+
 /** Draws one map if the page has its element, and says above it what lies under the pointer. */
 async function showCoverageMap(id, map, scale, grid) {
   if (!byId(id)) return;
@@ -147,7 +168,7 @@ async function showCoverageMap(id, map, scale, grid) {
   });
   const readout = byId(`${id}-readout`);
   if (isLarge) readout.textContent = "Point at a place, or tap it, for its figures.";
-  const plot = await draw(id, [classTrace(scale, grid), namedSiteTrace(map.down, isLarge)], {
+  const plot = await draw(id, [classTrace(scale, grid), coverageSiteTrace(map.down)], {
     height: Math.min(byId(id).clientWidth, isLarge ? 700 : 480),
     showlegend: false, margin: { l: 50, r: 8, t: 10, b: 48 }, hoverdistance: 4,
     images: coverageImages.map(image => ({ ...image })), shapes: outlineShapes(),
@@ -160,6 +181,10 @@ async function showCoverageMap(id, map, scale, grid) {
   };
   plot.on("plotly_hover", showPlace);
   plot.on("plotly_click", showPlace);
+  if (isLarge) {
+    nameSites(plot);
+    plot.on("plotly_relayout", () => nameSites(plot));
+  }
 }
 
 document.querySelectorAll(".swatches").forEach(fillLegend);
