@@ -1,6 +1,7 @@
 """`twin coverage`: the maps with a site down, large networks, and terrain."""
 
 import json
+import signal
 import sys
 
 import numpy as np
@@ -9,7 +10,9 @@ import pytest
 import twin
 from tests.support import ridge
 from tests.support.geodesy import cramer_rao, place, ranges, system
+from tests.support.processes import in_terminal
 from tests.support.tiles import VOID, write_geotiff, write_hgt
+from twin.geo.links import Links
 
 
 def scattered(count, seed=1):
@@ -148,3 +151,31 @@ def test_the_map_never_replaces_an_elevation_file(write, tmp_path):
     tile = write_geotiff(tmp_path / "dem.tif", np.full((100, 100), 200), 10, 1, 0.01)
     with pytest.raises(twin.InputError, match="is an input"):
         twin.coverage(write(json.dumps(ridge.world(tile))), height=900, out=tile)
+
+
+@pytest.mark.parametrize(
+    "change, above, message",
+    [
+        ({}, "ground", "has no system.terrain"),
+        ({"timing_bias": "50 ns"}, "sea", "timing_bias: is left out of the bound"),
+    ],
+)
+def test_it_says_what_it_cannot_allow_for(write, change, above, message):
+    scenario = write(json.dumps({"system": system(**change)}))
+    with pytest.warns(UserWarning, match=message):
+        twin.coverage_at(scenario, (50, 15), height=900, above=above)
+
+
+def test_only_a_terminal_shows_the_progress(cli, write):
+    flags = ["coverage", write(json.dumps({"system": system()})), "--height", 900, "--size", 4]
+    assert "4/4 sites" in in_terminal(*flags)
+    assert "sites" not in cli(*flags).err
+
+
+def test_ctrl_c_leaves_the_old_file_and_no_traceback(cli, write, monkeypatch, tmp_path):
+    scenario = write(json.dumps({"system": system()}))
+    out = write("old", "map.html")
+    monkeypatch.setattr(Links, "heard", lambda *_: signal.raise_signal(signal.SIGINT))
+    ran = cli("coverage", scenario, "--height", 900, "--out", out)
+    assert (ran.code, ran.out, ran.err.strip()) == (130, "", "")
+    assert (set(tmp_path.iterdir()), out.read_text()) == ({scenario, out}, "old")

@@ -126,14 +126,16 @@ def coverage(
     range_m = parse_flag("--range", range, fields.positive(fields.distance))
     links = links_of(loaded)
     landscape = links.landscape
-    _warn_of_all(_find_site_faults(loaded, links, probe))
+    _warn_of_all(_find_system_faults(loaded, links, probe))
     maps = coverage_map.coverage(
         loaded.name, loaded.system.build(), probe, range_m, size, landscape, _display(progress)
     )
     if landscape:
         _warn_of_all(_find_map_faults(loaded, landscape, maps))
     if out is not None:
-        write_atomically(Path(out), write(maps, landscape))
+        with _display(progress)("files written", 1):
+            content = write(maps, landscape)
+        write_atomically(Path(out), content)
     return maps
 
 
@@ -186,7 +188,7 @@ def coverage_at(
     lon = parse_flag("--at", lon_given, fields.longitude)
     place = np.array([lat, lon, 0.0])
     links = links_of(loaded)
-    _warn_of_all(_find_site_faults(loaded, links, probe))
+    _warn_of_all(_find_system_faults(loaded, links, probe))
     error_m = coverage_map.error_at_m(
         loaded.system.build(), probe, place, links.landscape, _display(progress)
     )
@@ -252,11 +254,16 @@ def _warn_of_all(messages: Iterable[str]) -> None:
         warnings.warn(message, stacklevel=3)  # The caller of the public function
 
 
-def _find_site_faults(scenario: Scenario, links: Links, probe: Probe) -> Iterator[str]:
+def _find_system_faults(scenario: Scenario, links: Links, probe: Probe) -> Iterator[str]:
     if links.landscape:
         yield from terrain_warnings.find_site_faults(scenario, links.sites, links.landscape)
     elif probe.above == "ground":
         yield "--above ground: the scenario has no system.terrain, so the ground is at sea level."
+    if scenario.system.timing_bias:
+        yield (
+            f"{location_of(scenario, 'system', 'timing_bias')}: is left out of the bound, so a "
+            "run's errors will be larger. To allow for it, set timing_noise to √(noise² + bias²)."
+        )
 
 
 def _find_map_faults(scenario: Scenario, landscape: Landscape, maps: Coverage) -> Iterator[str]:

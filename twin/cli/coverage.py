@@ -76,9 +76,7 @@ def coverage(
         print_json(result.to_dict())
     else:
         show_coverage(result)
-    note(
-        f"Wrote {out}" if out else "With --out FILE.html, it also draws who hears, and nodes down."
-    )
+    note(f"Wrote {out}" if out else "--out FILE.html draws this and more maps on a page.")
 
 
 def _show_point(scenario_name: str, error_m: float | None, as_json: bool) -> None:
