@@ -1,8 +1,8 @@
 """Benchmarks of scenarios with sites, in which the world computes positions and tracks."""
 
 import json
+import os
 from pathlib import Path
-from statistics import median
 
 import twin
 from tools.benchmarks.measure import format_against_real_time, measure_command, time_replay
@@ -51,10 +51,31 @@ def _repeat_plans(source: Path, destination: Path, count: int) -> None:
 
 
 def coverage(scratch: Path) -> None:
-    """Time `twin coverage`, which draws one map with all four nodes and one with each node down."""
+    """Time `twin coverage` with its page, for four sites and for a hundred."""
+    sites = [
+        {"lat": 49.1 + 0.2 * row, "lon": 13.65 + 0.3 * column, "mast": 30}
+        for row in range(10)
+        for column in range(10)
+    ]
+    hundred = scratch / "hundred.yaml"
+    hundred.write_text(json.dumps({"system": {"nodes": 100, "fix_nodes": 4, "sites": sites}}))
+    hills = ["--above", "ground", "--set", "system.terrain.synthetic.relief=1500"]
+    cases: dict[str, list[object]] = {
+        "4 sites, at 9 km": [AIR_PICTURE, "--height", 9000],
+        "100 sites, at 9 km": [hundred, "--height", 9000],
+        "100 sites among hills, at 500 m": [hundred, "--height", 500, *hills],
+    }
     page = scratch / "map.html"
-    command = ["coverage", AIR_PICTURE, "--height", 9000, "--size", 200, "--out", page]
-    seconds = median(measure_command(*command).seconds for _ in range(3))
-    print_table(
-        "Five maps of 200 × 200, and their page", ["the whole command"], [[f"{seconds:.2f} s"]]
-    )
+    rows = []
+    for name, arguments in cases.items():
+        before_s = _processor_time_of_children_s()
+        runs = [measure_command("coverage", *arguments, "--out", page) for _ in range(3)]
+        seconds = (_processor_time_of_children_s() - before_s) / len(runs)
+        sizes = [f"{runs[0].megabytes:.0f} MB", f"{page.stat().st_size / 1e6:.1f} MB"]
+        rows.append([name, f"{seconds:.1f} s", *sizes])
+    print_table("Maps of 200 × 200", ["case", "processor time", "memory", "page"], rows)
+
+
+def _processor_time_of_children_s() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
