@@ -65,7 +65,8 @@ def test_the_page_says_what_is_under_the_pointer(write, visit, tmp_path):
     found = twin.coverage(write(json.dumps(data)), height=400, range="25 km", size=25, out=out)
     page = visit(out)
     assert page.locator("#coverage-0 .imagelayer image").count() == 2  # The relief and the hatching
-    assert "<b>mill" in page.inner_text("#coverage-0")
+    for plot in ("#coverage-0", "#coverage-nodes"):
+        page.locator(f"{plot} .textpoint", has_text="<b>mill").wait_for()
     assert "under the ground" in page.locator(".swatches").first.inner_text()
 
     area = page.locator("#coverage-0 .nsewdrag")
@@ -87,7 +88,7 @@ def test_the_page_of_many_sites_lists_all_and_draws_a_few(write, visit, tmp_path
     assert not any(traces(page, "coverage-0")["site"]["text"])
     zoomed = {"xaxis.range": [-40, 40], "yaxis.range": [-40, 40]}
     page.evaluate("view => Plotly.relayout('coverage-0', view).then(() => {})", zoomed)
-    assert "node 1" in traces(page, "coverage-0")["site"]["text"]
+    page.locator("#coverage-0 .textpoint", has_text="node 1").wait_for()
     labels = page.locator("[data-scale=nodes] span").all_inner_texts()
     classes = np.array(traces(page, "coverage-nodes")["nodes"]["z"])
     for count, drawn in zip(found.nodes_heard.flat, classes.flat, strict=True):

@@ -159,8 +159,9 @@ function nameSites(plot) {
 }
 
 /** Draws one map if the page has its element, and says above it what lies under the pointer. */
-async function showCoverageMap(id, map, scale, grid) {
-  if (!byId(id)) return;
+function showCoverageMap(id, map, scale, grid) {
+  const plot = byId(id);
+  if (!plot) return;
   const isLarge = map.down === null;
   const edges = () => ({
     range: [km(-coverage.range), km(coverage.range)], constrain: "domain",
@@ -168,8 +169,8 @@ async function showCoverageMap(id, map, scale, grid) {
   });
   const readout = byId(`${id}-readout`);
   if (isLarge) readout.textContent = "Point at a place, or tap it, for its figures.";
-  const plot = await draw(id, [classTrace(scale, grid), coverageSiteTrace(map.down)], {
-    height: Math.min(byId(id).clientWidth, isLarge ? 700 : 480),
+  const drawing = draw(id, [classTrace(scale, grid), coverageSiteTrace(map.down)], {
+    height: Math.min(plot.clientWidth, isLarge ? 700 : 480),
     showlegend: false, margin: { l: 50, r: 8, t: 10, b: 48 }, hoverdistance: 4,
     images: coverageImages.map(image => ({ ...image })), shapes: outlineShapes(),
     xaxis: axis("km east", edges()),
@@ -182,7 +183,7 @@ async function showCoverageMap(id, map, scale, grid) {
   plot.on("plotly_hover", showPlace);
   plot.on("plotly_click", showPlace);
   if (isLarge) {
-    nameSites(plot);
+    drawing.then(nameSites);
     plot.on("plotly_relayout", () => nameSites(plot));
   }
 }
