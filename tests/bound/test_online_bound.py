@@ -142,34 +142,10 @@ LOOSENINGS = {
 }
 
 
-def test_the_best_policy_does_not_beat_the_bound_on_the_mean(monkeypatch):
-    totals = dict.fromkeys([*LOOSENINGS, "optimum"], 0)
-    for seed in range(25):
-        world, tables = draw_world(seed, is_certain=False)
-        use_reach_tables(monkeypatch, tables)
-        optimum = least_expected_theta(world, tables)
-        totals["optimum"] += optimum
-        for name, limits in LOOSENINGS.items():
-            with monkeypatch.context() as patch:
-                for limit in limits:
-                    patch.setattr(*limit)
-                value = mean_bound(world)
-            assert value <= optimum, (seed, name)
-            totals[name] += value
-    assert totals["none"] > 0.85 * totals["optimum"]
-    assert totals["sizes"] > 0.75 * totals["optimum"]
-
-
-def test_the_best_policy_does_not_beat_it_with_bursts_and_several_emitters(monkeypatch):
-    merged = [(resolution, "_MAX_EPOCHS", 1)]
-    loosenings = {name: merged + limits for name, limits in LOOSENINGS.items()}
-    loosenings["unmerged"] = []
-    loosenings["whole tracks"] = [*merged, (transmitter_constraints, "_MAX_COUNTS", 0)]
-    loosenings["whole steps"] = [*merged, (dwells, "_MAX_WORK", 0)]
+def compare_with_best_policies(monkeypatch, drawn, loosenings):
+    """Check each loosening against each world's optimum, and return the sums of all of them."""
     totals = dict.fromkeys([*loosenings, "optimum"], 0)
-    for seed in range(20):
-        world, tables = draw_world(seed, is_certain=False)
-        add_bursts(world, seed)
+    for world, tables in drawn:
         use_reach_tables(monkeypatch, tables)
         optimum = least_expected_theta(world, tables)
         totals["optimum"] += optimum
@@ -178,8 +154,28 @@ def test_the_best_policy_does_not_beat_it_with_bursts_and_several_emitters(monke
                 for limit in limits:
                     patch.setattr(*limit)
                 value = mean_bound(world)
-            assert value <= optimum, (seed, name)
+            assert value <= optimum, (world["seed"], name)
             totals[name] += value
+    return totals
+
+
+def test_the_best_policy_does_not_beat_the_bound_on_the_mean(monkeypatch):
+    drawn = [draw_world(seed, is_certain=False) for seed in range(25)]
+    totals = compare_with_best_policies(monkeypatch, drawn, LOOSENINGS)
+    assert totals["none"] > 0.85 * totals["optimum"]
+    assert totals["sizes"] > 0.75 * totals["optimum"]
+
+
+def test_the_best_policy_does_not_beat_it_with_bursts_and_several_emitters(monkeypatch):
+    drawn = [draw_world(seed, is_certain=False) for seed in range(20)]
+    for world, _ in drawn:
+        add_bursts(world, world["seed"])
+    merged = [(resolution, "_MAX_EPOCHS", 1)]
+    loosenings = {name: merged + limits for name, limits in LOOSENINGS.items()}
+    loosenings["unmerged"] = []
+    loosenings["whole tracks"] = [*merged, (transmitter_constraints, "_MAX_COUNTS", 0)]
+    loosenings["whole steps"] = [*merged, (dwells, "_MAX_WORK", 0)]
+    totals = compare_with_best_policies(monkeypatch, drawn, loosenings)
     assert totals["none"] > max(totals["whole tracks"], totals["whole steps"]) + 1e-3
     assert totals["none"] > 0.85 * totals["optimum"]
 
