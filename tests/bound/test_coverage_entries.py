@@ -88,3 +88,32 @@ def test_a_step_in_which_a_weak_hopper_is_silent_gives_no_chance(monkeypatch):
     hop = {"channels": 4, "width": 1, "dwell": 1, "order": "random"}
     found = relaxed([WEAK | {"hop": hop, "on_air": [[0, 2]]}])
     assert found.capacity.usable_steps.sum() == pytest.approx(2 * Q[3])
+
+
+def test_a_channel_beyond_the_tuning_range_gives_no_chance(monkeypatch):
+    """The hop alternates between two channels, so the first is on air in 4 of the 7 steps."""
+    hop = {"channels": 2, "width": 10, "dwell": 1, "order": "cyclic"}
+    emitter = WEAK | {"band": [1000, 3000], "hop": hop}
+    monkeypatch.setattr(resolution, "_MAX_EPOCHS", 1)
+    found = relaxed([emitter], system={"tuning_range": [900, 1900]})
+    assert found.capacity.usable_steps == pytest.approx([4 * Q[3]])
+
+
+def test_one_more_receiver_waits_on_one_more_channel_of_a_fast_hop():
+    """Each step has four dwells, and each falls on any of four channels."""
+    hop = {"channels": 4, "width": 10, "dwell": 0.25, "order": "random"}
+    found = relaxed([{"band": [1000, 2000], "hop": hop}])
+    assert found.capacity.usable_steps == pytest.approx([7 * (1 - (3 / 4) ** 4)])
+    assert found.capacity_with_one_more.usable_steps == pytest.approx([7 * (1 - (2 / 4) ** 4)])
+
+
+@pytest.mark.parametrize("epochs", [1, 2])
+def test_each_transmitter_that_may_be_missed_has_its_own_usable_steps(monkeypatch, epochs):
+    """An outage takes the first step. The first track is never missed, so it is not followed."""
+    monkeypatch.setattr(resolution, "_MAX_EPOCHS", epochs)
+    in_turn = [WEAK | {"on_air": [[0, 3]]}, WEAK | {"band": [2000, 2010], "on_air": [[3, 7]]}]
+    faults = [{"node": 1, "receiver": 1, "until": 1}]
+    found = relaxed([STRONG, {"band": [4000, 4010]}], in_turn, faults=faults)
+    constraints = found.capacity.transmitters
+    assert constraints.usable_steps == pytest.approx([2 * Q[3], 4 * Q[3]])
+    assert constraints.pair.tolist() == [2 * epochs - 1] * 2

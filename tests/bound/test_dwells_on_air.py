@@ -70,3 +70,14 @@ def test_the_cheapest_pairs_whose_transmitters_fall_short_are_constrained(
         coverage, pair, usable_steps, np.full(5, 2.0)
     )
     assert np.unique(found.pair).tolist() == pairs
+
+
+def test_of_equally_cheap_pairs_the_first_are_constrained(monkeypatch):
+    """A sort that is not stable would make the bound differ between processors."""
+    monkeypatch.setattr(transmitter_constraints, "_MAX_COUNTS", 20)
+    pair = np.arange(40).repeat(2)
+    coverage = sparse.csr_matrix(np.c_[np.ones(80), pair % 2])
+    found = transmitter_constraints.transmitter_constraints(
+        coverage, pair, np.ones(80), np.full(40, 2.0)
+    )
+    assert np.unique(found.pair).tolist() == [*range(0, 20, 2)]
