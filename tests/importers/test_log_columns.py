@@ -311,6 +311,6 @@ def test_feet_that_may_have_a_thousands_point_are_warned_of_and_the_flag_settles
 def test_heights_above_takeoff_are_warned_of_and_the_flag_lifts_them(log):
     content = "t,lat,lon,height_above_takeoff(m)\n0,50,15,20\n60,50.001,15,20\n"
     scenario, account = log(content)
-    assert (scenario.tracks[0].kind, "Warning: The heights in" in account) == ("airliner", True)
+    assert (scenario.tracks[0].kind, "Warning: Heights are above" in account) == ("airliner", True)
     scenario, account = log(content, "--height", "300")
     assert (heights(scenario), "Warning" in account) == ([320, 320], False)

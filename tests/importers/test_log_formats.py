@@ -447,7 +447,9 @@ def test_kml_heights_follow_the_altitude_mode(imported, flags):
     clamped = kml(named("Placemark", "A", track(mode="clampToGround", height=0)))
     assert list(imported(clamped, *flags, "--height", "3048")[0].tracks[0].path) == PATH
     relative = kml(named("Placemark", "A", track(mode="relativeToGround", height=48)))
-    assert "0 m above sea level (--height)" in imported(relative, *flags)[1]
+    scenario, account = imported(relative, *flags)
+    assert (scenario.tracks[0].height_above, scenario.tracks[0].path[0][3]) == ("ground", 48)
+    assert "Warning: Heights are above the ground" in account
     assert list(imported(relative, *flags, "--height", "3000")[0].tracks[0].path) == PATH
     taxi = track([(60, 50.33, -15.03)], mode="clampToGround", height=0)
     landing = kml(named("Placemark", "A", f"<gx:MultiTrack>{track()}{taxi}</gx:MultiTrack>"))

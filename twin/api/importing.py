@@ -111,8 +111,10 @@ def import_file(
             given an emitter, as `(9300, 9500)` in MHz or as `"9.3-9.5 GHz"`.
         height_unit (str): The unit of a position log's heights, `"m"` or `"ft"`, if neither the
             file nor its format says.
-        height (float | str): The height, in metres, of targets that have none, and of the ground
-            under heights that count from it. The default is 0.
+        height (float | str): The height, in metres, of targets that have none. Without
+            terrain, it is also that of the ground under heights that count from it. Default 0.
+        above (str): What a position log's heights count from, `"sea"` or `"ground"`. By default
+            the log says, and over the terrain of `base`, surface targets are put on the ground.
         height_error (float | str): The standard deviation, in metres, of the height that each fix
             is given. The default is 50 m for a target that flies or is over 25 m up.
         accuracy (float | str): The acceptable horizontal error of every track, in metres. By
@@ -145,12 +147,12 @@ def import_file(
     check_outputs({"--out": out, "--plot": plot}, [path], force)
     goals = goals_from(flags)
     base_scenario = load_base(None if base is None else Path(base))
-    sites = base_scenario.system.build().sites
 
-    findings = formats.read(path, hints_from(flags, plot is not None, sites))
+    findings = formats.read(path, hints_from(flags, plot is not None, base_scenario.system))
     if not flags.get("keep_spans"):
         find_periodic_patterns(findings)
-    text, notes = assemble(path, findings, goals, base_scenario)
+    folder = None if out is None else Path(out).parent
+    text, notes = assemble(path, findings, goals, base_scenario, folder)
     # The scenario is read from its text, so that an error can name a line.
     scenario = loads(text, str(out or "scenario"))
 

@@ -132,6 +132,9 @@ def import_(
     height: Annotated[
         OptionalText, flag("--height", "LENGTH", "Positions: the height of targets that have none.")
     ] = None,
+    above: Annotated[
+        OptionalText, flag("--above", "DATUM", "Positions: what heights count from, sea or ground.")
+    ] = None,
     height_error: Annotated[
         OptionalText,
         flag(

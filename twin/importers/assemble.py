@@ -56,12 +56,15 @@ def load_base(path: Path | None) -> Scenario:
     return load_without_tasks(path, {}) if path else parse({"generate": {}}, Origin())
 
 
-def assemble(path: Path, findings: Findings, goals: Goals, base: Scenario) -> tuple[str, list[str]]:
+def assemble(
+    path: Path, findings: Findings, goals: Goals, base: Scenario, folder: Path | None
+) -> tuple[str, list[str]]:
     """Make a scenario of the findings, and add to them what had to be assumed for that.
 
     Args:
         path: The imported file, after which the scenario is named.
         base: The scenario from which the system and the scheduler are taken.
+        folder: Where the scenario will be kept, if that is known.
 
     Returns:
         The scenario as YAML, and the account of the import: lines that say what was found, assumed
@@ -73,7 +76,7 @@ def assemble(path: Path, findings: Findings, goals: Goals, base: Scenario) -> tu
     _check_task_count(path, findings)
     scenario = parse(_scenario_data(path, findings, goals, base), Origin(str(path)))
     account = _account(findings)
-    text = annotated(scenario, [f"Imported from {path.name}.", *account])
+    text = annotated(scenario, [f"Imported from {path.name}.", *account], folder)
     if len(text) > size_limits.FILE_BYTES:
         raise InputError(f"{path}: yields a scenario above the size limit. Import a part of it.")
     return text, account

@@ -11,8 +11,10 @@ from twin.importers.paths.position_log import FOOT, HEIGHT_UNITS
 from twin.importers.tables.headers import FLAGS, TIME_UNITS
 from twin.model import units
 from twin.model.band import Band
-from twin.model.sites_and_motion import MOTION_PRIORS, Site
+from twin.model.sites_and_motion import MOTION_PRIORS
 from twin.scenario.fields import distance, parse_band, positive
+from twin.scenario.sections import SystemSpec
+from twin.scenario.terrain import landscape_of
 
 _Quantity = str | float | None
 _positive_frequency = positive(units.parse_frequency)
@@ -69,6 +71,7 @@ class ImportFlags(TypedDict, total=False):
         band: For a log of positions, the range in which to place emitters, such as "9.3-9.5 GHz".
         height_unit: The unit of a log's heights: "m" or "ft".
         height: The height of each target for which the log has none.
+        above: What the heights count from: "sea" or "ground".
         height_error: How well a fix knows a target's height, as a standard deviation.
         accuracy: The position accuracy that every track requires.
         tolerance: How far a simplified path may be from a reported point. Default 20 m.
@@ -113,6 +116,7 @@ class ImportFlags(TypedDict, total=False):
     band: str | Sequence[str | float] | None
     height_unit: str | None
     height: _Quantity
+    above: str | None
     height_error: _Quantity
     accuracy: _Quantity
     tolerance: _Quantity
@@ -132,12 +136,12 @@ def goals_from(flags: ImportFlags) -> Goals:
     )
 
 
-def hints_from(flags: ImportFlags, draws: bool, sites: Sequence[Site]) -> Hints:
+def hints_from(flags: ImportFlags, draws: bool, system: SystemSpec) -> Hints:
     """Parse the flags that say how to read the file.
 
     Args:
         draws: Whether the result is to be plotted, so that the levels of a spectrum are needed.
-        sites: The nodes' sites in the `--base` scenario, if it has any.
+        system: The system of the `--base` scenario, for its sites and its terrain.
 
     Raises:
         InputError: A value cannot be used. The message names its flag.
@@ -161,18 +165,20 @@ def hints_from(flags: ImportFlags, draws: bool, sites: Sequence[Site]) -> Hints:
         recording=flags.get("recording"),
         center=_parse_flag(flags, "center", _positive_frequency),
         sample_rate=_parse_flag(flags, "sample_rate", _positive_number),
-        traffic=_traffic_hints(flags, sites),
+        traffic=_traffic_hints(flags, system),
         keep_waterfalls=draws,
     )
 
 
-def _traffic_hints(flags: ImportFlags, sites: Sequence[Site]) -> TrafficHints:
+def _traffic_hints(flags: ImportFlags, system: SystemSpec) -> TrafficHints:
     return TrafficHints(
-        sites=sites,
+        sites=system.build().sites,
+        landscape=landscape_of(system.terrain) if system.terrain else None,
         band=_parse_flag(flags, "band", _parse_band_flag),
         width=_parse_flag(flags, "bandwidth", _positive_frequency),
         height_unit=_parse_choice(flags, "height_unit", {"m": 1.0, "ft": FOOT}, HEIGHT_UNITS),
         height=_parse_flag(flags, "height", units.parse_length),
+        above=_parse_choice(flags, "above", _literal_choices("sea", "ground")),
         height_error=_parse_flag(flags, "height_error", distance),
         accuracy=_parse_flag(flags, "accuracy", positive(distance)),
         tolerance=_parse_flag(flags, "tolerance", distance),

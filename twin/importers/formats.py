@@ -97,9 +97,7 @@ def _read_zip(path: Path, hints: Hints) -> Findings:
         is_sigmf = any(name.endswith(".sigmf-meta") for name in zipped.namelist())
         if kml.kml_members(zipped) and not is_sigmf:
             root = kml.parse_kmz(path, zipped, hints.encoding)
-            return _read_map(
-                path, "KML", partial(kml.read_features, root, hints.traffic.height), hints
-            )
+            return _read_map(path, "KML", partial(kml.read_features, root), hints)
         if not any(name.startswith("xl/") for name in zipped.namelist()):
             return _read_sigmf_archive(path, hints)
     return _read_table(workbook.read(path, hints), hints)
@@ -183,7 +181,7 @@ def _read_xml(path: Path, start: str, hints: Hints) -> Findings:
         return _read_fixed_log(path, partial(gpx.read_gpx, root), hints)
     is_kml = root.tag == "kml" or root.find(".//Placemark") is not None
     if is_kml and _is_map_of_journeys(start, to_table, hints):
-        return _read_map(path, "KML", partial(kml.read_features, root, hints.traffic.height), hints)
+        return _read_map(path, "KML", partial(kml.read_features, root), hints)
     return _read_table(to_table(), hints)
 
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
+from twin.geo.terrain.landscape import Landscape
 from twin.model import sites_and_motion
 from twin.model.band import Band
 
@@ -21,10 +22,12 @@ class TrafficHints:
 
     Attributes:
         sites: The nodes' sites in the `--base` scenario, if it has any.
+        landscape: That scenario's terrain, if it has one.
         band: The range of frequencies within which each target's emitter is placed at random.
         width: The bandwidth of each emitter, in Hz.
         height_unit: The unit of the log's heights, in metres.
         height: The height in metres of a target for which the log has none.
+        above: What all heights count from, in place of what the log says.
         height_error: How well a fix knows a target's height: a standard deviation in metres.
         accuracy: The position accuracy that every track requires, in metres.
         tolerance: How far a simplified path may be from a reported point, in metres.
@@ -32,10 +35,12 @@ class TrafficHints:
     """
 
     sites: Sequence[sites_and_motion.Site] = ()
+    landscape: Landscape | None = None
     band: Band | None = None
     width: int | None = None
     height_unit: float | None = None
     height: float | None = None
+    above: Literal["sea", "ground"] | None = None
     height_error: float | None = None
     accuracy: float | None = None
     tolerance: float | None = None

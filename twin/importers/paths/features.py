@@ -88,7 +88,7 @@ def read_log(
     names = _name_targets(features, findings)
     vertices = [vertex for feature in features for vertex in feature.vertices]
     # Heights that are all 0 only fill the third place, and the real ones may be a property.
-    has_heights = any(abs(read_number(vertex.height)) > 0 for vertex in vertices)
+    has_heights = any(abs(read_number(v.height)) > 0 or v.height.endswith("AGL") for v in vertices)
     is_filled = {"time": any(vertex.time for vertex in vertices), "height": has_heights}
     geometry = [column for column in _GEOMETRY_COLUMNS if is_filled.get(column[2], True)]
     own_header = [title for _, title, _ in geometry] + ["name"] * any(names)

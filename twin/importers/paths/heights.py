@@ -16,9 +16,20 @@ from twin.errors import InputError, quote
 from twin.importers.findings import Findings
 from twin.importers.hints import Hints
 from twin.importers.paths import log_columns
-from twin.importers.paths.log_columns import ABOVE_GROUND, header_matches, nominees, sample_cells
-from twin.importers.paths.log_values import ground_height_m
-from twin.importers.paths.position_log import FLIGHT_LEVEL_M, FOOT, HEIGHT_UNITS, ON_GROUND
+from twin.importers.paths.log_columns import (
+    ABOVE_GROUND,
+    ABOVE_TAKE_OFF,
+    header_matches,
+    nominees,
+    sample_cells,
+)
+from twin.importers.paths.position_log import (
+    FLIGHT_LEVEL_M,
+    FOOT,
+    HEIGHT_UNITS,
+    ON_GROUND,
+    HeightDatum,
+)
 from twin.importers.tables import cells
 from twin.importers.tables.column_units import StatedUnit, claim_stated_unit
 from twin.importers.tables.columns import ColumnRoles
@@ -67,9 +78,8 @@ def read_heights_m(
     Raises:
         InputError: If nothing gives the unit of the heights, or their decimal mark is ambiguous.
     """
-    table = columns.table
     heights_m = np.full((len(rows), 2), math.nan)
-    _assign_columns(columns, rows)
+    _assign_columns(columns, rows, has_terrain=hints.traffic.landscape is not None)
     if "height" not in columns:
         if np.isfinite(third_numbers).any():
             columns.roles["height"] = columns.roles["lat"]
@@ -83,21 +93,34 @@ def read_heights_m(
     for measure, column in enumerate(columns.roles["height"]):
         needed = np.isnan(heights_m[:, 0])
         heights_m[:, measure] = _read_column(columns, rows, column, needed, mark, hints, findings)
-    first = columns.roles["height"][0]
-    if header_matches(table, first, ABOVE_GROUND):
-        named = f"The heights in {table.quote_headers([first])}"
-        heights_m += ground_height_m(named, hints.traffic.height, findings)
     heights_m[_find_on_ground(columns, rows, heights_m, findings)] = ON_GROUND
     return heights_m
 
 
-def _assign_columns(columns: ColumnRoles, rows: list[Row]) -> None:
-    """Choose the two best columns that have any heights, and one above the ground only alone."""
+def read_datums(columns: ColumnRoles, rows: list[Row]) -> list[HeightDatum]:
+    """Return what each row's height counts from, by its header or by a cell like "90 m AGL"."""
+    if "height" not in columns:
+        return ["sea"] * len(rows)
+    column = columns.roles["height"][0]
+    if header_matches(columns.table, column, ABOVE_GROUND):
+        is_from_take_off = header_matches(columns.table, column, ABOVE_TAKE_OFF)
+        return ["take-off" if is_from_take_off else "ground"] * len(rows)
+    return ["ground" if cell_at(row, column)[-3:].lower() == "agl" else "sea" for row in rows]
+
+
+def _assign_columns(columns: ColumnRoles, rows: list[Row], has_terrain: bool) -> None:
+    """Choose the two best columns that have any heights, and one above the ground only alone.
+
+    Over terrain, heights above the ground are preferred: they cannot end up under the model of it.
+    """
     table = columns.table
     usable = [c for c in nominees(table, "height") if _has_heights(sample_cells(rows, c))]
     above_sea = [c for c in usable if not header_matches(table, c, ABOVE_GROUND)]
+    relative = [c for c in usable if c not in above_sea]
+    above_ground = [c for c in relative if not header_matches(table, c, ABOVE_TAKE_OFF)]
+    preferred = above_ground[:1] if has_terrain else []
     if usable:
-        columns.roles.setdefault("height", above_sea[:2] or usable[:1])
+        columns.roles.setdefault("height", preferred or above_sea[:2] or usable[:1])
 
 
 def _has_heights(sample: list[tuple[Row, str]]) -> bool:
@@ -160,9 +183,8 @@ def _parse_height_m(cell: str, mark: str) -> float:
     if flight_level := _FLIGHT_LEVEL.fullmatch(cell):
         return int(flight_level[1]) * FLIGHT_LEVEL_M
     unsigned = cell.lstrip("-−")
-    height_m = cells.with_unit(
-        re.sub(r"(?i) (from |above )?a?m?sl$", "", unsigned), mark, HEIGHT_UNITS
-    )
+    without_datum = re.sub(r"(?i) ((from |above )?a?m?sl|agl)$", "", unsigned)
+    height_m = cells.with_unit(without_datum, mark, HEIGHT_UNITS)
     return height_m if unsigned == cell else -height_m
 
 

@@ -25,7 +25,7 @@ from xml.etree.ElementTree import Element
 from twin.errors import InputError
 from twin.importers.findings import Findings, normalized_name
 from twin.importers.paths.features import Feature, Vertex
-from twin.importers.paths.log_values import ground_height_m, read_number
+from twin.importers.paths.log_values import read_number
 from twin.importers.tables import trees
 from twin.importers.tables.table import TypedNumber
 
@@ -74,12 +74,8 @@ def parse_kmz(path: Path, archive: zipfile.ZipFile, encoding: str | None) -> Ele
     return root
 
 
-def read_features(root: Element, ground_m: float | None, findings: Findings) -> list[Feature]:
-    """Return a feature for each placemark. All the tracks of one placemark are one line.
-
-    Args:
-        ground_m: The height of the ground above sea level, if the user has given it.
-    """
+def read_features(root: Element, findings: Findings) -> list[Feature]:
+    """Return a feature for each placemark. All the tracks of one placemark are one line."""
     features = []
     # That service writes 0 for an aircraft on the ground, however high the airport is.
     is_flightradar = any("flightradar24" in text.casefold() for text in root.itertext())
@@ -99,7 +95,7 @@ def read_features(root: Element, ground_m: float | None, findings: Findings) -> 
             vertex = Vertex(time.strip(), *_SEPARATOR.split(coordinates.strip())[:3])
             if is_flightradar and read_number(vertex.height) == 0:
                 mode = "clampToGround"
-            height = _above_sea_level(vertex.height, mode, ground_m, findings)
+            height = _height_cell(vertex.height, mode, findings)
             feature.vertices.append(vertex._replace(height=height))
         features.append(feature)
     for number, link in enumerate(root.iter("NetworkLink"), 1):
@@ -151,7 +147,7 @@ def _altitude_mode(geometry: Element | None) -> str:
     return "" if geometry is None else geometry.findtext("altitudeMode", "").strip()
 
 
-def _above_sea_level(height: str, mode: str, ground_m: float | None, findings: Findings) -> str:
+def _height_cell(height: str, mode: str, findings: Findings) -> str:
     """Return the cell for a height that is written in one of KML's altitude modes.
 
     The mode that clamps to the ground, which is the default, only says how to draw a position.
@@ -161,10 +157,10 @@ def _above_sea_level(height: str, mode: str, ground_m: float | None, findings: F
     if math.isnan(height_m):
         return height
     if mode.startswith("relative"):
-        height_m += ground_height_m(f"Heights that are {mode}", ground_m, findings)
-    elif mode != "absolute" and height_m == 0:
+        return f"{height_m:.2f} m AGL"
+    if mode != "absolute" and height_m == 0:
         findings.assume("A height of 0 means on the ground.")
         return "ground"
-    elif mode != "absolute":
+    if mode != "absolute":
         findings.assume("Heights are above sea level, even where the map draws them on the ground.")
     return TypedNumber(height_m)

@@ -29,7 +29,8 @@ VEHICLE_ID = (
     r"^(call ?sign|flight|target|vessel|ship|boat|vehicle|drone|device)$",
 )
 FLIGHT_LEVEL = r"^(flight ?level|fl)$"
-ABOVE_GROUND = r"agl|take ?off|above (ground|home)|\brel(ative)? ?(alt|height)|alt\w* rel"
+ABOVE_TAKE_OFF = r"take ?off|above home|\brel(ative)? ?(alt|height)|alt\w* rel"
+ABOVE_GROUND = rf"agl|above ground|{ABOVE_TAKE_OFF}"
 _HEIGHT = r"(altitud|height|\b(geo|gps|baro|rel)?alt(b|gps|msl|ind)?\b)"
 _NOT_THE_TARGET = r"home|origin|dest\w*|receiver|station|sensor|site|pilot|rc|appgps|waypoint|wpt?"
 _NOT_A_VALUE = r"max|min|err\w*|acc|accuracy|sigma|std|type|source|units?|ref|diff|delta"

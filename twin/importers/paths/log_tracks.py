@@ -18,6 +18,7 @@ from twin.importers.findings import Findings, FoundEmitter, FoundTrack
 from twin.importers.hints import TrafficHints
 from twin.importers.paths import motion
 from twin.importers.paths.cleaning import Segment, clean_segments
+from twin.importers.paths.datums import settle_datums
 from twin.importers.paths.misreads import warn_of_misreads
 from twin.importers.paths.position_log import ON_GROUND, PositionLog
 from twin.importers.paths.simplification import simplify_path
@@ -30,6 +31,7 @@ from twin.model.units import format_frequency, format_metres, in_millions
 _DEFAULT_BANDWIDTH_HZ = 10 * MHZ
 _DEFAULT_TOLERANCE_M = 20.0  # More gives shorter paths, which follow the reports less closely.
 _DEFAULT_HEIGHT_ERROR_M = 50.0
+_ANTENNA_HEIGHT_M = 2.0  # Of a walker or a car
 _SEARCH_HEIGHT_M = 300.0  # About 1000 ft
 _SINGLE_REPORT_LIFETIME_US = 60 * SECOND
 # Words in a target's name or description. Those of the surface only explain why it is so high.
@@ -49,6 +51,7 @@ def make_tracks(path: Path, log: PositionLog, hints: TrafficHints, findings: Fin
     """
     if hints.band is None or not hints.sites:
         raise _missing_flags_error(path, hints)
+    above_ground = settle_datums(log, hints, findings)
     segments = clean_segments(log, findings)
     if not segments:
         why = findings.describe_skips(default="it has no points")
@@ -61,7 +64,11 @@ def make_tracks(path: Path, log: PositionLog, hints: TrafficHints, findings: Fin
         name, points = segment.name, segment.points
         points[:, 0] -= first_us
         kind = hints.motion or _choose_kind(segment, log, hints, findings)
-        if not segment.has_heights:
+        is_above_ground = name in above_ground
+        if kind == "surface" and hints.landscape and not (is_above_ground or hints.above):
+            is_above_ground = True
+            points[:, 3] = _antenna_height_m(hints, findings)
+        elif not segment.has_heights:
             is_rescue_aircraft = log.is_of_ships and segment.is_airborne
             points[:, 3] = _default_height_m(kind, is_rescue_aircraft, hints, findings)
         waypoints = _waypoints(points, tolerance_m)
@@ -69,6 +76,7 @@ def make_tracks(path: Path, log: PositionLog, hints: TrafficHints, findings: Fin
             "kind": kind,
             "accuracy": hints.accuracy,
             "height_error": _choose_height_error_m(points, kind, hints, findings),
+            "height_above": "ground" if is_above_ground else None,
             "path": waypoints,
         }
         appear_us, vanish_us = round(points[0, 0]), round(points[-1, 0])
@@ -121,22 +129,37 @@ def _choose_kind(
     is_known_to_fly = segment.is_airborne or _FLYING_WORDS.search(words)
     if is_known_to_fly or motion.flies(points, log.is_of_aircraft):
         return "airliner"
-    highest_m = max(site.height for site in hints.sites)
+    highest_m = max(site.height for site in hints.sites)  # It stands in for the highest ground.
+    if hints.landscape:
+        highest_m = float(hints.landscape.ground_m(points[:, 1:]).max())
     if _SURFACE_WORDS.search(words):
         return "surface"
     if motion.is_aloft(points, log.is_of_aircraft, highest_m):
         findings.assume(
-            "A target well above every site flies, and is not on high ground (--motion)."
+            "A target well above the terrain flies (--motion)."
+            if hints.landscape
+            else "A target well above every site flies, and is not on high ground (--motion)."
         )
         return "airliner"
     is_grounded = any(report.height_m == ON_GROUND for report in log.reports[segment.name])
-    if segment.has_heights and not is_grounded and motion.holds_level(points, floor_m=0):
+    may_fly = segment.has_heights and not is_grounded and hints.landscape is None
+    if may_fly and motion.holds_level(points, floor_m=0):
         findings.warn(
             "A slow target that holds its height is taken to be on level ground, but may be a "
             "drone. Say which with --motion surface or --motion airliner, or for each target in a "
             "column 'type', with a word such as 'car' or 'drone'."
         )
     return "surface"
+
+
+def _antenna_height_m(hints: TrafficHints, findings: Findings) -> float:
+    """Return the height above the ground of a surface target that is put on the terrain."""
+    height_m = _ANTENNA_HEIGHT_M if hints.height is None else hints.height
+    findings.assume(
+        f"A surface target follows the terrain, {height_m:g} m above it (--height). To keep the "
+        "log's own heights, give --above sea."
+    )
+    return height_m
 
 
 def _default_height_m(
@@ -151,14 +174,15 @@ def _default_height_m(
         )
         return _SEARCH_HEIGHT_M
     report = findings.assume if kind == "surface" else findings.warn
-    report("A target without heights is at sea level, which limits its horizon (--height).")
+    level = "on the ground" if hints.above == "ground" else "at sea level"
+    report(f"A target without heights is {level}, which limits its horizon (--height).")
     return 0
 
 
 def _choose_height_error_m(
     points: Floats, kind: str, hints: TrafficHints, findings: Findings
 ) -> float | None:
-    """Return the track's `height_error`, or None for a target that stays at sea level.
+    """Return the track's `height_error`, or None for a target that stays at about height 0.
 
     Without one, the solver looks for a flying target kilometres up, however low it is.
     """

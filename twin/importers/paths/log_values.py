@@ -1,4 +1,4 @@
-"""Reads the times and numbers of position logs, and puts their times and heights on one scale."""
+"""Reads the times and numbers of position logs, and puts their times on one scale."""
 
 import math
 from collections.abc import Iterable
@@ -30,14 +30,6 @@ def read_seconds(text: str) -> float:
     """Return a time stamp in seconds since 1970, or else a bare number, or else NaN."""
     time_us = read_timestamp_us(text)
     return read_number(text.removesuffix(" s")) if time_us is None else time_us / SECOND
-
-
-def ground_height_m(heights: str, given_m: float | None, findings: Findings) -> float:
-    """Return the height of the ground under `heights`, which count from it, and report it."""
-    report = findings.warn if given_m is None else findings.assume
-    ground = f"which is taken to be {given_m or 0:g} m above sea level (--height)"
-    report(f"{heights} are above the ground, {ground}.")
-    return given_m or 0
 
 
 def to_moment(day: date | None, clock: time) -> Moment:

@@ -20,6 +20,9 @@ HEIGHT_UNITS = {
 ON_GROUND = -math.inf
 """The height of an aircraft that reports only that it is on the ground."""
 
+HeightDatum: TypeAlias = Literal["sea", "ground", "take-off"]
+"""What a height counts from. The last is the ground at the target's first position."""
+
 Symptom: TypeAlias = Literal["motion", "height", "position", "no points"]
 """What may look wrong in the paths that were read."""
 _REMEDIES: dict[Symptom, str] = {
@@ -41,6 +44,7 @@ class PositionReport(NamedTuple):
         label: Where the report is in the file, like "line 12", for messages.
         other_height_m: The height by a second measure, such as barometric beside geometric. It is
             used where `height_m` is NaN, less the offset between the two.
+        datum: What `height_m` counts from.
     """
 
     time_us: int
@@ -49,6 +53,7 @@ class PositionReport(NamedTuple):
     height_m: float
     label: str
     other_height_m: float = math.nan
+    datum: HeightDatum = "sea"
 
 
 @dataclass

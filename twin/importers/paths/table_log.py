@@ -15,7 +15,7 @@ from twin.errors import InputError
 from twin.importers.findings import Findings
 from twin.importers.hints import Hints
 from twin.importers.paths import motion
-from twin.importers.paths.heights import read_heights_m
+from twin.importers.paths.heights import read_datums, read_heights_m
 from twin.importers.paths.log_columns import ABOVE_GROUND, has_header, header_matches
 from twin.importers.paths.log_values import read_number
 from twin.importers.paths.position_log import PositionLog, PositionReport, Symptom
@@ -73,8 +73,14 @@ def read(table: Table, hints: Hints, findings: Findings) -> PositionLog:
     types = [c for c in range(len(table.header)) if header_matches(table, c, _TYPE)]
     for name, row in dict(zip(names, rows, strict=True)).items():
         log.descriptions[name] = " ".join(table.header + [cell_at(row, c) for c in types])
-    for row, name, time_us, (lat, lon, _), (height_m, other_m) in zip(
-        rows, names, times_us.tolist(), positions.tolist(), heights_m.tolist(), strict=True
+    for row, name, time_us, (lat, lon, _), (height_m, other_m), datum in zip(
+        rows,
+        names,
+        times_us.tolist(),
+        positions.tolist(),
+        heights_m.tolist(),
+        read_datums(columns, rows),
+        strict=True,
     ):
         label = table.row_location(row)
         if not name:
@@ -85,7 +91,7 @@ def read(table: Table, hints: Hints, findings: Findings) -> PositionLog:
             )
             findings.skip(f"row {what} time", label)
         else:
-            log.add(name, PositionReport(round(time_us), lat, lon, height_m, label, other_m))
+            log.add(name, PositionReport(round(time_us), lat, lon, height_m, label, other_m, datum))
     return log
 
 
