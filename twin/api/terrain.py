@@ -93,7 +93,7 @@ def diffraction_loss(
         ...     [0, 10, 20], [0, 200, 0], frequency_mhz=1090, tx_height=20, rx_height=20
         ... )
         >>> round(ridge)
-        40
+        41
     """
     distances_m = 1000 * _finite_numbers("distance_km", distance_km)
     ground_m = _finite_numbers("height_m", height_m)

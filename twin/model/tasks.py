@@ -44,8 +44,9 @@ class Track:
         estimate: The tracker's latest estimate, or None if there is none. It is ignored by `==`, so
             a track whose target has only moved is still the same task.
         reach: For each node, whether the position of the `estimate` lies within that node's radio
-            horizon. It is None without an estimate, and is also ignored by `==`. The node may still
-            not hear the target, if the signal is too weak or the estimate is wrong.
+            horizon, or with terrain, in its line of sight. It is None without an estimate, and is
+            also ignored by `==`. The node may still not hear the target, if the signal is too weak
+            or the estimate is wrong or old. It may also hear a strong one from behind a ridge.
     """
 
     id: str

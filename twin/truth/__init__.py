@@ -9,4 +9,5 @@ and no draw depends on what a scheduler does. Read `ground_truth.py` first.
     trajectory                    a target's position in each step, and the nodes that it reaches
     signals/                      the steps in which each emitter and channel is on air
     task_warnings, site_warnings  what is legal in a scenario, but probably not meant
+    terrain_warnings              the same, where it does not fit its terrain
 """

@@ -6,9 +6,9 @@ and in the end the summary's `Position`. None of this affects how a given plan i
 
 The measurement model (`measurement.py`) gives node i the arrival time
 
-    tᵢ = t₀ + ‖p − sᵢ‖ / c + σ·εᵢ,    εᵢ ~ N(0, 1)
+    tᵢ = t₀ + ‖p − sᵢ‖ / c + bᵢ + σ·εᵢ,    εᵢ ~ N(0, 1)
 
-from a target at p, with the node's site at sᵢ, an unknown emission time t₀, and timing noise σ.
+from a target at p, with the node's site sᵢ and clock error bᵢ, an emission time t₀, and noise σ.
 TDOA multilateration (`twin.geo.tdoa`) estimates p and its covariance from those times and a prior
 on the height. A Kalman filter for each target (`filter_bank.py`) makes a track of the estimates.
 
