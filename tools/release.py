@@ -11,10 +11,12 @@ RELEASE_COMMIT = "2513104"
 
 
 def extract_release(scratch: Path) -> Path:
-    """Unpack the release's `twin` package under `scratch`, and return the folder that holds it."""
+    """Unpack the release's package and scenarios under `scratch`, and return their folder."""
     archive = scratch / "release.tar"
     folder = scratch / "release"
-    if subprocess.call(["git", "archive", "--output", archive, RELEASE_COMMIT, "twin"]):
+    if subprocess.call(
+        ["git", "archive", "--output", archive, RELEASE_COMMIT, "twin", "scenarios"]
+    ):
         sys.exit(
             f"error: commit {RELEASE_COMMIT} is needed. "
             "Clone the whole history, and run this again."

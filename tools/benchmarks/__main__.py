@@ -10,7 +10,17 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from tools.benchmarks import commands, files, geometry, learning, planning, release, signals, siting
+from tools.benchmarks import (
+    commands,
+    files,
+    geometry,
+    learning,
+    planning,
+    release,
+    signals,
+    siting,
+    terrain,
+)
 from twin.study.compare.execution import cores
 
 Benchmark = Callable[[Path], None]
@@ -26,12 +36,15 @@ def benchmarks_by_name(
         "changes": planning.changes,
         "scaling": planning.scaling,
         "real_sizes": partial(planning.real_sizes, emitter_lists=emitter_lists),
+        "large_network": planning.large_network,
         "replay": commands.replay,
         "answers": commands.answers,
         "rates": signals.rates,
         "scan_patterns": signals.scan_patterns,
         "targets": geometry.targets,
         "coverage": geometry.coverage,
+        "terrain_tables": partial(terrain.terrain_tables, tile=tile),
+        "terrain_runs": terrain.terrain_runs,
         "siting_optimum": partial(siting.siting_optimum, tile=tile),
         "siting_swaps": partial(siting.siting_swaps, tile=tile),
         "siting_hills": partial(siting.siting_hills, tile=tile),
@@ -52,7 +65,7 @@ def main() -> None:
     parser.add_argument(
         "--list", type=Path, action="append", default=[], help="an emitter list for real_sizes"
     )
-    parser.add_argument("--tile", type=Path, help="an elevation file for the benchmarks of siting")
+    parser.add_argument("--tile", type=Path, help="an elevation file for terrain and siting")
     arguments = parser.parse_args()
     benchmarks = benchmarks_by_name(arguments.list, arguments.tile)
     unknown = set(arguments.names) - set(benchmarks)

@@ -75,7 +75,7 @@ def _largest_child_of_twin(launcher_pid: int) -> int:
     return largest
 
 
-def time_replay(scenario: Path, plans_file: Path) -> float:
+def time_replay(scenario: Path | twin.Scenario, plans_file: Path) -> float:
     """Return the seconds that `twin.replay` takes in this process."""
     started = time.perf_counter()
     twin.replay(scenario, plans_file)

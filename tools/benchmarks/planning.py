@@ -116,6 +116,32 @@ def scaling(scratch: Path) -> None:
     print_table("Growth, 30 plans", headers, rows)
 
 
+def large_network(scratch: Path) -> None:
+    """Time `shortfall` on `wide_area.yaml` with 1,000 tracks, and 30 nodes on a grid of 250 km."""
+    sites = [
+        {"lat": 51.6 + 0.45 * row, "lon": 17.2 + 0.72 * column, "height": 150}
+        for row in range(5)
+        for column in range(6)
+    ]
+    rows = []
+    for receivers in (1, 2):
+        changes = {
+            "drawn_for.centre": {"lat": 52.5, "lon": 19},
+            "system.nodes": len(sites),
+            "system.receivers_per_node": receivers,
+            "system.sites": sites,
+            "generate.tracks": 1000,
+        }
+        scenario = twin.load("scenarios/wide_area.yaml", changes)
+        result = twin.run(scenario, seed=_UNSEEN_SEED, plans=30)
+        times = result.construction_seconds
+        rows.append(
+            [receivers, format_ms(times.mean), format_ms(times.max), result.deadline_misses]
+        )
+    headers = ["receivers on a node", "mean", "slowest", "misses"]
+    print_table("30 nodes and 1,000 tracks, 30 plans", headers, rows)
+
+
 def real_sizes(scratch: Path, emitter_lists: Sequence[Path] = ()) -> None:
     """Measure ResourceTune on scenarios far larger than the paper's, with `greedy`'s Θ beside it.
 

@@ -1,7 +1,7 @@
 """Checks for developers, which run this checkout beside the release that `tools/release.py` names.
 
 `speed` shows whether a change has made the twin slower, and `same_plans` whether it has changed any
-result. Both versions read the scenarios of this checkout. The manual holds neither table.
+result. Both versions read the same scenario files. The manual holds neither table.
 """
 
 import json
@@ -110,10 +110,10 @@ def _time_replay(plans_file: Path, code_folder: Path) -> float:
 
 
 def same_plans(scratch: Path) -> None:
-    """Run every shipped scheduler on every shipped scenario under both versions, and compare."""
+    """Run the release's schedulers on the release's scenarios under both versions, and compare."""
     release = extract_release(scratch)
     rows = []
-    for scenario in sorted(Path("scenarios").glob("*.yaml")):
+    for scenario in sorted((release / "scenarios").glob("*.yaml")):
         for scheduler in _FLAGS_BY_SCHEDULER:
             old_plans, old_summary = _run_for_results(release, scenario, scheduler, scratch)
             new_plans, new_summary = _run_for_results(Path.cwd(), scenario, scheduler, scratch)
@@ -123,12 +123,21 @@ def same_plans(scratch: Path) -> None:
                     scheduler,
                     new_summary["plans"],
                     yes_or_no(new_plans == old_plans),
-                    yes_or_no(new_summary == old_summary),
+                    yes_or_no(_holds(new_summary, old_summary)),
                 ]
             )
     headers = ["scenario", "scheduler", "plans", "same plans.jsonl", "same summary"]
     title = f"Against {RELEASE_VERSION}: the plans byte for byte, and the summary but for timings"
     print_table(title, headers, rows)
+
+
+def _holds(new: Any, old: Any) -> bool:
+    """Return whether a part of a summary equals the release's, but for keys that are new."""
+    if isinstance(new, dict) and isinstance(old, dict):
+        return all(key in new and _holds(new[key], value) for key, value in old.items())
+    if isinstance(new, list) and isinstance(old, list):
+        return len(new) == len(old) and all(map(_holds, new, old))
+    return new == old
 
 
 def _run_for_results(
