@@ -1,6 +1,7 @@
 """Runs worlds with terrain: who is heard, why the others are not, and what the system is told."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from tests.support import geodesy, ridge
 from tests.support.worlds import drive, mhz, parked, scenario
 from twin.hosting.wire import encode_request
 from twin.schedulers.shortfall import Shortfall
+from twin.schedulers.shortfall.estimate.network_looks import NetworkLooks
 from twin.truth.ground_truth import GroundTruth
 from twin.truth.task_warnings import find_warnings
 from twin.truth.trajectory import Trajectory
@@ -144,6 +146,21 @@ def test_shortfall_finds_a_target_again_that_has_passed_behind_the_ridge(tile):
     hidden_s = 0.2 * np.count_nonzero(~is_in_reach)
     assert hidden_s > 30
     assert result.tracks[0].longest_gap_seconds < hidden_s + 6
+
+
+def test_shortfall_does_not_believe_an_old_reach_for_ever(tile):
+    data = ridge.world(tile, ridge.target("t", 10.56, 100, height_error=5), plans=3)
+    request = drive(data, LISTEN)[1][-1]
+    unseen = replace(request.tracks[0], reach=(False,) * 4)
+    no_looks = replace(request.history.tracks["t"], looks=((),), heard_by=(0,) * 4)
+    history = replace(request.history, tracks={"t": no_looks})
+
+    def beliefs(plan):
+        later = replace(request, plan=plan, tracks=(unseen,), history=history)
+        return NetworkLooks(4).update(later)[0].in_reach
+
+    assert beliefs(plan=2).max() < 0.2
+    assert beliefs(plan=20).min() > 0.7
 
 
 def test_sites_and_paths_under_the_ground_are_warned_of(tile):

@@ -36,6 +36,9 @@ _MIN_PERIODIC_PROBABILITY = 0.05
 # How fast the information value falls as the hit rate rises. If it is larger, listening stops
 # before the lock is firm. If it is smaller, listening goes on where fixes would teach as much.
 _INFORMATION_DECAY_EXPONENT = 8
+# An attempt on a target that seems out of reach is worth this many fixes, since a success opens the
+# way to more. If it is larger, hidden targets waste receivers. If smaller, they are found late.
+_PROBE_VALUE = 3.0
 
 
 class Forecast(NamedTuple):
@@ -79,12 +82,13 @@ class Forecast(NamedTuple):
         """Return a forecast in which some emitters, (emitters,), are tried once in a plan at most.
 
         That suits a target that too few nodes seem to reach. One attempt shows whether they do as
-        well as ten would. No floor and no exploration is spent on such an emitter either.
+        well as ten would, and for what it shows it is valued above a fix. No floor and no
+        exploration is spent on such an emitter.
         """
         effective = self.effective_probability
         is_best_step = np.arange(len(effective))[:, None] == effective.argmax(axis=0)
         return self._replace(
-            effective_probability=effective * (is_best_step | ~is_doubtful),
+            effective_probability=effective * np.where(is_doubtful, _PROBE_VALUE * is_best_step, 1),
             information_value=self.information_value * ~is_doubtful,
             duty_cycle=self.duty_cycle * ~is_doubtful,
         )

@@ -8,14 +8,16 @@ step. So it hears with the probability pᵢₙ = bᵢₙ·dᵢ, and a fix on the
 
 Prior. A belief starts from the track's `reach`. It is the mean belief among the pairs that have
 been tested and whose `reach` says the same, so `reach` is trusted as far as it has proved right.
-A track without an estimate starts from the share of the tested targets that the node hears.
+A track without an estimate starts from the share of the tested targets that the node hears. The
+target moves on from its estimate, so at an age t of that, the first prior has only the weight
+exp(−(t / 15 s)²), and the second has the rest.
 
 Evidence. A node that has heard the target is in reach. Each step in which it missed an emitter that
 another node heard multiplies the odds of its belief by 1 − dᵢ. If no node heard, the emitter may
 have been silent. That counts against a node only if the emitter is known to be steadily on air, and
 only as far as the other listening nodes may be out of reach too.
 
-Drift. Targets move, so a belief returns to its prior with a time constant of 40 s. That is
+Drift. Targets move, so a belief returns to its prior with a time constant of 12 s. That is
 doubled after a plan in which the node listened in vain, and tripled after several in a row.
 
 Detection. dᵢ is the share of hits among the chances that nodes in reach had, over the steps in
@@ -30,6 +32,7 @@ import numpy as np
 from twin.model.arrays import Bools, Floats, Integers
 from twin.model.band import SECOND
 from twin.model.request import Request
+from twin.model.system import steps_to_seconds
 
 # The beliefs before anything has been tested: by `reach`, and for a track without an estimate. Each
 # weighs as much as this many tested pairs.
@@ -39,8 +42,11 @@ _PRIOR_WITHOUT_ESTIMATE = 0.85
 _PRIOR_WEIGHT_PAIRS = 5
 # If the time constant or its growth is larger, a node that a target has come within reach of is
 # found later. If they are smaller, more fixes fail on nodes that are known not to hear.
-_DRIFT_S = 40.0
+_DRIFT_S = 12.0
 _MAX_PLANS_IN_VAIN = 2
+# If this is longer, a target that was last seen going behind a ridge is not looked for when it
+# comes out. If it is shorter, `reach` is distrusted between two ordinary fixes.
+_REACH_LIFETIME_S = 15.0
 # The mean over all targets weighs as much as this many chances in a target's d. More makes d slow
 # to find a weak emitter, and fewer has one miss buy an extra node.
 _DETECTION_PRIOR_CHANCES = 8
@@ -220,7 +226,14 @@ def _prior(request: Request, beliefs: _Beliefs) -> Floats:
     if_in_reach = mean_belief(beliefs.is_tested * reach, _PRIOR_IN_REACH)
     if_out_of_reach = mean_belief(beliefs.is_tested * (has_reach & ~reach), _PRIOR_OUT_OF_REACH)
     by_node = mean_belief(beliefs.is_tested, _PRIOR_WITHOUT_ESTIMATE, axis=0)
-    return np.where(has_reach, np.where(reach, if_in_reach, if_out_of_reach), by_node)
+    by_reach = np.where(reach, if_in_reach, if_out_of_reach)
+
+    now = request.plan * request.system.steps_per_plan
+    ages = np.array([now - t.estimate.step if t.estimate else 0 for t in request.tracks], float)
+    ages_s = ages[:, None] * steps_to_seconds(request.system, 1)
+    trust = has_reach * np.exp(-((ages_s / _REACH_LIFETIME_S) ** 2))
+    prior: Floats = by_node + trust * (by_reach - by_node)
+    return prior
 
 
 def _silence_likelihood_ratio(
