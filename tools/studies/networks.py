@@ -5,7 +5,10 @@
 
 import math
 
+import numpy as np
+
 from tools.studies.draws import ScenarioData, ScenarioRng, draw_emitter
+from twin.geo.terrain.synthetic import SyntheticGround
 
 _KM_PER_DEGREE = 111.2
 _BAND_MHZ = [2000, 14_000]
@@ -54,6 +57,40 @@ def weak_signals(seed: int) -> ScenarioData:
         if rng.uniform() < 0.5:
             del traffic["height_error"]
     return data
+
+
+def mountains(seed: int) -> ScenarioData:
+    """Draw 5 to 9 nodes on hilltops within 15 to 35 km, and targets that pass behind ridges.
+
+    In half of the networks the emitters have a power budget, so that some are heard out of sight.
+    """
+    rng = ScenarioRng(seed, "mountains")
+    radius_km = rng.between(15, 35, digits=0)
+    system = _draw_network(rng, rng.integer(5, 9), radius_km)
+    synthetic = {"relief": rng.integer(1000, 2500), "seed": seed}
+    ground = SyntheticGround(synthetic["relief"], seed)
+    system["sites"] = [_hilltop_near(site, ground) | {"mast": 20} for site in system["sites"]]
+    system |= {"fix_nodes": 3, "terrain": {"synthetic": synthetic}}
+    common = {
+        "range": [0, f"{radius_km:.0f} km"],
+        "goal": [0.04, 0.15],
+        "accuracy": rng.pick(300, 1000),
+        "height_error": rng.pick(30, 50, 100),
+        "height_above": "ground",
+    }
+    if rng.uniform() < 0.5:
+        system["sensitivity"] = -90
+        common["eirp"] = rng.between(60, 80, digits=0)
+    traffic = [
+        {"kind": "airliner", "share": 3, "height": [50, 400], "speed": [30, 80], **common},
+        {"kind": "airliner", "share": 1, "height": [1000, 6000], **common},
+        {"kind": "agile", "share": 1, "height": [150, 800], **common},
+    ]
+    generate = {"tracks": rng.integer(15, 40), "surveys": 0, "band": _BAND_MHZ, "traffic": traffic}
+    generate["utilization"] = 0.1  # The traffic gives the tracks their goals.
+    receivers = system["nodes"] * system["receivers_per_node"]
+    surveys = _two_surveys(receivers * rng.between(0.15, 0.5))
+    return {"seed": seed, "plans": 60, "system": system, "generate": generate, "surveys": surveys}
 
 
 def mixed(seed: int) -> ScenarioData:
@@ -115,6 +152,14 @@ def _draw_network(rng: ScenarioRng, nodes: int, radius_km: float) -> ScenarioDat
         "timing_noise": f"{rng.pick(10, 20, 30)} ns",
         "sites": sites,
     }
+
+
+def _hilltop_near(site: ScenarioData, ground: SyntheticGround) -> ScenarioData:
+    """Return the latitude and longitude of the highest ground within about 3 km of a site."""
+    offsets = np.linspace(-0.03, 0.03, 41)
+    lat, lon = (grid.ravel() for grid in np.meshgrid(site["lat"] + offsets, site["lon"] + offsets))
+    top = ground.heights_m(lat, lon).argmax()
+    return {"lat": round(float(lat[top]), 4), "lon": round(float(lon[top]), 4)}
 
 
 def _displaced(origin: ScenarioData, east_km: float, north_km: float) -> ScenarioData:

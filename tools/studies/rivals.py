@@ -19,12 +19,12 @@ _OURS = "shortfall"
 _RIVALS = ("age", "uncertainty", "resourcetune")
 _SCHEDULERS = (_OURS, *_RIVALS)
 _AIR_PICTURE = "scenarios/air_picture.yaml"
-_FIRST_SEED_WITH_SITES = 9001
+_FIRST_SEED_WITH_SITES = 9201
 _FIRST_SEED_WITHOUT_SITES = 8001
 _GENEROUS_DEADLINE = "--deadline=60"  # So that the figures do not depend on the machine.
 
 # How many scenarios are drawn of each kind in `scenarios.py`.
-_COUNTS_WITH_SITES = {"wide": 12, "weak_signals": 8, "mixed": 16}
+_COUNTS_WITH_SITES = {"wide": 12, "weak_signals": 8, "mountains": 12, "mixed": 16}
 _COUNTS_WITHOUT_SITES = {
     "diverse": 30,
     "radars": 5,

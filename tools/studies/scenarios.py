@@ -249,7 +249,7 @@ def random_bursts(seed: int) -> ScenarioData:
 
 
 _WITHOUT_SITES = (diverse, radars, rough_radars, hoppers, random_hoppers, random_bursts)
-_WITH_SITES = (networks.wide, networks.weak_signals, networks.mixed)
+_WITH_SITES = (networks.wide, networks.weak_signals, networks.mountains, networks.mixed)
 KINDS = {draw.__name__: draw for draw in (*_WITHOUT_SITES, *_WITH_SITES)}
 
 
