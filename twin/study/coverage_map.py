@@ -68,6 +68,11 @@ class Probe:
     above: str = "sea"
 
     @property
+    def loudest_range(self) -> float:
+        """The name that `max_detection_range_m` had in release 0.2.0."""
+        return self.max_detection_range_m
+
+    @property
     def budget(self) -> PowerBudget:
         """Its range in free space, and its frequency."""
         return PowerBudget(self.max_detection_range_m, self.frequency_hz)
