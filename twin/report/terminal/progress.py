@@ -6,7 +6,7 @@ CI log, gets a plain line now and then.
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 
 from rich import progress
 
@@ -55,8 +55,21 @@ def progress_bar(noun: str, total: int, done: int = 0) -> Iterator[Callable[[str
             completed = display.tasks[0].completed
             say(f"{completed:.0f}/{total} {noun}  {note}".rstrip(), console=stderr)
 
-    with display if stderr.is_terminal else nullcontext():
+    with _shown(display):
         yield advance
+
+
+@contextmanager
+def _shown(display: progress.Progress) -> Iterator[None]:
+    """Show a display if there is a terminal. Even Ctrl-C while it opens leaves the cursor shown."""
+    if not stderr.is_terminal:
+        yield
+        return
+    try:
+        display.start()
+        yield
+    finally:
+        display.stop()
 
 
 @contextmanager
@@ -78,7 +91,7 @@ def stage_spinner() -> Iterator[Callable[[str], None]]:
         if not stderr.is_terminal and time.monotonic() > started_at + _INITIAL_SILENCE_S:
             say(f"{stage}…", console=stderr)
 
-    with display if stderr.is_terminal else nullcontext():
+    with _shown(display):
         yield announce
 
 
