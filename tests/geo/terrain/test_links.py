@@ -163,6 +163,12 @@ def test_synthetic_ground_has_its_relief_and_depends_only_on_its_seed():
     assert np.abs(SyntheticGround(1500, seed=2).heights_m(lat, lon) - heights_m).mean() > 100
 
 
+def test_a_seed_keeps_its_ground_so_that_stored_runs_replay():
+    lat, lon = np.array([[46.5, -33.1, 0.123], [8.25, -70.4, 179.9]])
+    heights_m = SyntheticGround(1500, seed=1).heights_m(lat, lon)
+    assert heights_m.tolist() == pytest.approx([286.2, 484.4, 298.2], abs=0.1)
+
+
 def test_agrees_with_gdals_viewshed_on_a_real_tile():
     with real_terrain("viewshed.csv").open(encoding="utf-8") as file:
         rows = [{key: float(cell) for key, cell in row.items()} for row in csv.DictReader(file)]
