@@ -30,6 +30,7 @@ nav:
       - living-world.md
       - signals.md
       - geometry.md
+      - terrain.md
       - results.md
       - reports.md
       - python.md
