@@ -40,6 +40,10 @@ def test_the_area_around_some_places_goes_the_short_way():
     assert area == (-0.25, 179.25, 0.45, -179.25)
 
 
+def test_an_area_is_written_as_its_flag_takes_it():
+    assert str(Area(-0.0, -71.12345, 1, -71)) == "0,-71.12345,1,-71"
+
+
 def test_level_ground_gets_a_grid_out_to_the_edges():
     found, kind = places(Area(10, 20, 11, 22), LevelGround(1600))
     assert (kind, len(found)) == ("points of a grid", 200)

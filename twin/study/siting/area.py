@@ -30,7 +30,7 @@ class Area(NamedTuple):
 
     def __str__(self) -> str:
         """Write the area as `--area` takes it."""
-        return ",".join(f"{degrees:.9g}" for degrees in self)
+        return ",".join(f"{degrees:z.9g}" for degrees in self)
 
     @staticmethod
     def parse(value: object) -> "Area":
