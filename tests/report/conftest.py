@@ -6,17 +6,22 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
+# The headless shell comes first, since it starts without the pages of the browser's own interface.
+BROWSERS = ["chromium-headless-shell", "chromium", "chromium-browser"]
+# The pages use no WebGL. To draw them on an emulated GPU takes several times as long as without.
+FLAGS = ["--disable-gpu", "--disable-software-rasterizer"]
+
 
 @pytest.fixture(scope="module")
 def browser():
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    path = next(filter(None, map(shutil.which, BROWSERS)), None)
     if path is None:
-        message = "needs Debian's chromium package: apt-get install chromium"
+        message = "needs a Chromium: apt-get install chromium-headless-shell"
         if os.environ.get("CI"):
             pytest.fail(message)
         pytest.skip(message)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, timeout=120_000)
+        yield playwright.chromium.launch(executable_path=path, args=FLAGS, timeout=120_000)
 
 
 @pytest.fixture
