@@ -1,15 +1,20 @@
-"""Sets up Hypothesis for repeatable runs, and defines the fixtures that all tests may use."""
+"""Makes the tests repeatable and quick, and defines the fixtures that all of them may use."""
 
+import functools
+import gc
 import os
 import signal
 import sys
 from dataclasses import dataclass
 
 import pytest
+import typer.main
 from hypothesis import HealthCheck, settings
 
 from twin.cli.main import main
+from twin.schedulers import SHIPPED
 
+# NumPy reads this when it is first imported, so nothing above may import it.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # A shell's background job ignores Ctrl-C, and would pass that on to the commands that we interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -22,6 +27,43 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# Typer builds every command from its annotations on each call, which takes longer than most tests.
+typer.main.get_command = functools.cache(typer.main.get_command)
+# Each collection of garbage would walk all that the tests import, so collect less and less often.
+gc.set_threshold(50_000)
+
+
+def pytest_collection_finish():
+    gc.freeze()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def fork_servers():
+    """Share fork servers among the tests, since a scheduler's imports cost more than a short run.
+
+    Each run still gets a process of its own. A comparison does its runs one by one, unless it is
+    given `jobs`, because each of its worker processes would import everything again.
+    """
+    from twin.hosting import spawning
+
+    with spawning.reusing_imports(), pytest.MonkeyPatch.context() as patch:
+        patch.setattr("twin.study.compare.study.cores", lambda: 1)
+        yield spawning._thread_state.fork_servers
+
+
+@pytest.fixture(autouse=True)
+def end_unshared_fork_servers(fork_servers):
+    """End the servers of a test's own schedulers, whose names another test may use for others."""
+    yield
+    for name, hash_seed in list(fork_servers):
+        if name not in SHIPPED and not name.startswith(os.path.dirname(__file__)):
+            fork_servers.pop((name, hash_seed)).close()
+
+
+@pytest.fixture
+def fresh_processes(monkeypatch):
+    """Start schedulers as a user's program does, without the shared fork servers."""
+    monkeypatch.setattr("twin.hosting.spawning._thread_state.fork_servers", None)
 
 
 @dataclass

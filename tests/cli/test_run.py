@@ -31,7 +31,7 @@ def test_a_run_folder_holds_the_summary_that_was_printed(printed_summary, tmp_pa
     assert printed_summary == json.loads((tmp_path / "first/summary.json").read_text())
 
 
-@pytest.mark.usefixtures("printed_summary")
+@pytest.mark.usefixtures("fresh_processes", "printed_summary")
 def test_the_scenario_in_a_run_folder_runs_again_to_the_same_bytes(cli, tmp_path):
     cli("run", "first/scenario.yaml", "--out", "second")
     for file in ("plans.jsonl", "events.jsonl", "tasks.csv"):

@@ -1,6 +1,6 @@
 """Checks the Gymnasium environment, policies as schedulers, and the training example."""
 
-import subprocess
+import runpy
 import sys
 import warnings
 
@@ -141,11 +141,13 @@ def test_a_step_before_reset_or_an_action_of_the_wrong_size_is_explained():
         env.step(np.zeros(3))
 
 
-def test_the_example_trains_and_compares(write, tmp_path):
+def test_the_example_trains_and_compares(write, tmp_path, monkeypatch, capsys):
     world = write(
         "plans: 2\nscheduler: {deadline: 60}\ngenerate: {tracks: 4, surveys: 1, utilization: 1}"
     )
-    command = [sys.executable, ROOT / "examples/learn.py", world, "--generations=1", "--seeds=2"]
-    printed = subprocess.check_output(command, cwd=tmp_path, text=True)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", ["learn.py", str(world), "--generations=1", "--seeds=2"])
+    runpy.run_path(str(ROOT / "examples/learn.py"), run_name="__main__")
+    printed = capsys.readouterr().out
     assert "Deadlines missed: 0. Errors: 0." in printed
     assert printed.count("95% CI") == 4

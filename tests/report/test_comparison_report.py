@@ -32,6 +32,7 @@ def study(tmp_path_factory):
         options={"vice": "raise_error"},
         sweep={"system.receivers_per_node": [3, 1]},
         bound=True,
+        jobs=2,
         out=folder,
         report=True,
     )

@@ -16,6 +16,13 @@ from twin.schedulers.sweep import Sweep
 from twin.testing import SchedulerConformance
 
 
+@pytest.fixture(autouse=True)
+def repeat_in_fresh_processes(request):
+    """Keep a repeat off the fork servers, whose forks would give objects the same addresses."""
+    if request.node.name == "test_repeats_itself":
+        request.getfixturevalue("fresh_processes")
+
+
 class TestResourceTune(SchedulerConformance):
     scheduler = "resourcetune"
 

@@ -61,6 +61,7 @@ def test_it_runs_every_combination_as_run_would(cli, write, tmp_path):
         "--seed",
         4,
         "--bound",
+        "--jobs=2",
         "--out",
         "c",
         "--json",
@@ -153,7 +154,8 @@ def test_a_scheduler_may_import_in_its_constructor(cli, write):
 
 def test_a_failed_run_is_reported_without_losing_the_rest(cli, write):
     broken = f"{ROGUES}:FailsToStart"
-    ran = cli("compare", write(WORLD), "--scheduler", broken, *SWEEP_AND_GREEDY, "--seeds", 2)
+    flags = ["--scheduler", broken, *SWEEP_AND_GREEDY, "--seeds", 2, "--jobs", 2]
+    ran = cli("compare", write(WORLD), *flags)
     assert ran.code == 1
     assert "no licence for the solver" in ran.err
     assert "2 runs failed" in ran.out
