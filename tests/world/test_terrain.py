@@ -8,6 +8,7 @@ import pytest
 
 import twin
 from tests.support import geodesy, ridge
+from tests.support.tiles import VOID, write_hgt
 from tests.support.worlds import drive, mhz, parked, scenario
 from twin.hosting.wire import encode_request
 from twin.schedulers.shortfall import Shortfall
@@ -117,6 +118,22 @@ def test_a_surface_target_is_located_on_the_ground_and_not_at_sea_level(tile):
     assert result.position.rmse_m < 20
 
 
+def test_the_first_fix_of_a_surface_target_is_solved_again_on_the_ground_where_it_lands(tile):
+    truck = ridge.target("truck", 10.595, 3, lat=0.47, kind="surface")
+    airliner = ridge.target("airliner", 10.5, 5000, lat=0.52)
+
+    def first_fixes(*tracks):
+        records = []
+        drive(ridge.world(tile, *tracks, plans=2, timing_noise="3 ns"), LISTEN, records)
+        fixes = [record.positions.fixes for record in records if hasattr(record, "positions")]
+        return [each.geodetic[each.rows == 0] for each in fixes]
+
+    heights_m = first_fixes(truck, airliner)[0][:, 2]
+    assert heights_m == pytest.approx(ridge.ground_m(10.595), abs=20)
+    beside_truck, alone = first_fixes(airliner, truck), first_fixes(airliner)
+    assert np.concatenate(beside_truck) == pytest.approx(np.concatenate(alone))
+
+
 def test_reach_in_a_request_allows_for_the_terrain_which_the_request_does_not_hold(tile):
     data = ridge.world(tile, ridge.target("t", 10.56, 100, height_error=5), plans=3)
     data["system"] |= {"nodes": 5, "fix_nodes": 4}
@@ -169,14 +186,25 @@ def test_sites_and_paths_under_the_ground_are_warned_of(tile):
     data["system"]["fix_nodes"] = 3
     data["system"]["sites"][1] = {"name": "cellar", "lat": 0.58, "lon": 10.45, "height": 30}
     site, path = warnings_of(data)
-    assert "site 'cellar' is 170 m under the ground, which lies at 200 m" in site
-    assert "1 of the paths run under the ground ('tunnel'), by up to 200 m" in path
+    assert "system.sites[1]: site 'cellar' is 170 m under the ground, which lies at 200 m" in site
+    assert "system.terrain: 1 of the paths run under the ground ('tunnel'), by up to 200 m" in path
 
 
 def test_the_share_of_the_paths_outside_the_files_is_given(tile):
     leaving = ridge.target("t", 0, 0, path=[[0, 0.5, 10.5, 9000], [40, 0.5, 9.5, 9000]])
-    (warning,) = warnings_of(ridge.world(tile, leaving, ridge.target("u", 10.5, 99), plans=20))
-    assert "25% of the paths, by time, lie outside the elevation files" in warning
+    late = ridge.target("late", 10.5, 99, appear=30)
+    (warning,) = warnings_of(ridge.world(tile, leaving, late, plans=20))
+    assert "40% of the paths, by time, lie outside the elevation files" in warning
+
+
+def test_a_site_outside_the_files_and_voids_that_were_filled_are_reported(tmp_path):
+    heights_m = np.full((1201, 1201), 100)
+    heights_m[600, 590:593] = VOID
+    data = ridge.world(write_hgt(tmp_path, 0, 10, heights_m), ridge.target("t", 10.5, 3000))
+    data["system"]["sites"][0] = {"name": "island", "lat": 0.5, "lon": 9.9, "mast": 20}
+    outside, voids = warnings_of(data)
+    assert "system.terrain: 1 of the 4 sites lie outside the elevation files ('island')" in outside
+    assert "system.terrain.files: Filled 3 voids in N00E010.hgt" in voids
 
 
 def test_a_clock_error_shifts_every_fix_of_a_run_alike_and_the_tracker_does_not_know():

@@ -152,6 +152,28 @@ def test_an_emitter_is_heard_where_both_losses_fit_its_budget(hills, frequency_m
     assert outcomes.count([True, False]) >= 95
 
 
+def test_in_clear_sight_the_budget_reaches_as_far_as_the_slant_range():
+    links = links_from((0, 0, 3000), LevelGround(1000))
+    target = along((0, 0), 0, [3000], 7000)
+    heard = links.heard(target, [PowerBudget(5020, 1e9), PowerBudget(4980, 1e9)])
+    assert heard.ravel().tolist() == [True, False]
+
+
+def test_a_ridge_just_under_the_ray_costs_power_though_the_last_crest_is_well_cleared():
+    @dataclass(frozen=True)
+    class TwoRidges(Ridge):
+        def heights_m(self, lat, lon):
+            midway = Ridge(self.lon / 2, 0.5 * self.highest_m + 240).heights_m(lat, lon)
+            return np.maximum(midway, super().heights_m(lat, lon))
+
+    site = (0, 0, 500)
+    links = links_from(site, TwoRidges(20e3 / M_PER_DEGREE, 1000), k_factor=100)
+    target = along(site, 90, [20_010], 1020)
+    assert links.in_sight(target).all()
+    heard = links.heard(target, [PowerBudget(range_m, 3e8) for range_m in (80e3, 24e3)])
+    assert heard.ravel().tolist() == [True, False]
+
+
 def test_synthetic_ground_has_its_relief_and_depends_only_on_its_seed():
     lat, lon = np.meshgrid(np.linspace(46, 48, 600), np.linspace(179, 181, 600))
     heights_m = SyntheticGround(1500, seed=1).heights_m(lat, lon)
