@@ -16,7 +16,7 @@ from twin.model.outcome import Failure, Outcome
 from twin.study.checkpoints import Checkpoints
 from twin.study.observer import Observer
 from twin.study.trial import Trial
-from twin.world.records import Event, ExecutedPlan
+from twin.world.records import Event, ExecutedPlan, ScoredStep
 from twin.world.result import Result
 from twin.world.summary import summarize
 from twin.world.world import World
@@ -46,7 +46,15 @@ def run(
         InputError: The scheduler cannot be started.
         Interrupted: The run was stopped. The exception holds the partial result.
     """
-    world = World(trial.truth, _broadcaster(observers), realtime)
+    step_followers = [observer for observer in observers if observer.follows_steps]
+
+    def on_step(step: ScoredStep) -> None:
+        for observer in step_followers:
+            observer.step(step)
+
+    world = World(
+        trial.truth, _broadcaster(observers), realtime, on_step=on_step if step_followers else None
+    )
     interrupt = Interrupt(is_cancelled)
     checkpoints = Checkpoints(world, observers)
 
@@ -57,6 +65,8 @@ def run(
     def while_waiting() -> None:
         interrupt.check()
         checkpoints.save_if_due()
+        for observer in observers:
+            observer.waiting()
 
     with _closing(observers), trial.start(on_output, while_waiting) as host, interrupt.deferred():
         defaults = {name: option["default"] for name, option in host.description.options.items()}

@@ -78,6 +78,17 @@ class Nodes:
             if all(step < receiver.back_at_step for receiver in receivers)
         )
 
+    def receivers_down(self, step: int) -> frozenset[tuple[int, int]]:
+        """Return each (node, receiver) that was down in the step that has just ended."""
+        if step >= self._all_back_at_step:
+            return frozenset()
+        return frozenset(
+            (node, number)
+            for node, receivers in enumerate(self.receivers)
+            for number, receiver in enumerate(receivers)
+            if step < receiver.back_at_step
+        )
+
     def count_outages(self, step: int) -> None:
         """Add the step that has just ended to `down_steps` and `degraded_steps`."""
         if step >= self._all_back_at_step:

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
 from twin.model.arrays import Floats, Integers
-from twin.model.outcome import Failure
-from twin.model.plan import Plan
+from twin.model.outcome import Failure, Outcome
+from twin.model.plan import Plan, Step
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,26 @@ class RunningTheta:
     @property
     def theta(self) -> float:
         return self.theta_tracks + self.theta_surveys
+
+
+class ScoredStep(NamedTuple):
+    """Tells of one step as soon as it has been scored. Only an observer that asks gets these.
+
+    Attributes:
+        number: The step's number in the run, from 0.
+        outcome: The scheduler's reply for the plan to which the step belongs, and its time.
+        listening: Each receiver's configuration, or None if it idled or was down.
+        down: The receivers that were down, as (node, receiver) counted from 0.
+        fixes: The step's fixes, each as the track's id and the emitter's index.
+        running_theta: Returns Θ after the latest step, at the cost of a pass over the tasks.
+    """
+
+    number: int
+    outcome: Outcome
+    listening: Step
+    down: frozenset[tuple[int, int]]
+    fixes: list[tuple[str, int]]
+    running_theta: Callable[[], RunningTheta]
 
 
 class PositionSamples(NamedTuple):

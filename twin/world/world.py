@@ -12,7 +12,7 @@ from twin.world.clock import Clock, Phase, Process
 from twin.world.knowledge import SystemKnowledge
 from twin.world.nodes import Nodes
 from twin.world.plan_cycle import PlanCycle
-from twin.world.records import Event, ExecutedPlan, PositionRecords, RunningTheta
+from twin.world.records import Event, ExecutedPlan, PositionRecords, RunningTheta, ScoredStep
 from twin.world.referee import Referee
 from twin.world.scene import Scene
 from twin.world.theta import ThetaAccumulator
@@ -37,6 +37,7 @@ class World:
         realtime: Whether simulated time waits for the wall clock.
         writes_requests: Whether `request` will be read. A replay reads none, and is quicker if none
             are made.
+        on_step: Called with each step once it has been scored.
 
     Attributes:
         plans: How many plans have been executed.
@@ -50,11 +51,13 @@ class World:
         on_record: Callable[[Event | ExecutedPlan], None] | None = None,
         realtime: bool = False,
         writes_requests: bool = True,
+        on_step: Callable[[ScoredStep], None] | None = None,
     ) -> None:
         system = truth.system
         self.truth = truth
         self.plans = 0
         self._on_record = on_record
+        self._on_step = on_step
         self._has_begun = False
         self._clock = Clock(system, realtime)
 
@@ -140,6 +143,8 @@ class World:
             yield self._clock.at_step(step + 1, Phase.OBSERVE)
             referee.score_step(self.nodes.listening(step, tunings), self.nodes.down(step))
             self.nodes.count_outages(step)
+            if self._on_step:
+                self._on_step(self._step_record(step, outcome))
 
         positions = None
         if self.position_pipeline:
@@ -147,6 +152,18 @@ class World:
             positions = self.position_pipeline.process_plan(steps, referee.best_fixes)
         if self._on_record is not None:
             self._on_record(self._plan_record(outcome, failure, positions))
+
+    def _step_record(self, step: int, outcome: Outcome) -> ScoredStep:
+        """Return the record of the step that has just been scored."""
+        step_in_plan = step % self.truth.system.steps_per_plan
+        fixes = [
+            (track_id, in_plan[-1][1])
+            for track_id, in_plan in self.referee.fixes.items()
+            if in_plan[-1][0] == step_in_plan
+        ]
+        listening = self.referee.executed_steps[-1]
+        down = self.nodes.receivers_down(step)
+        return ScoredStep(step, outcome, listening, down, fixes, self.running_theta)
 
     def _plan_record(
         self, outcome: Outcome, failure: Failure | None, positions: PositionRecords | None
