@@ -46,6 +46,7 @@ def run(
     force: bool = False,
     report: bool = False,
     progress: bool = False,
+    watch: bool = False,
 ) -> Result:
     """Simulate a scenario with one scheduler, and measure how well it meets the tasks' goals.
 
@@ -86,6 +87,9 @@ def run(
         report: Whether also to write `report.html` in `out`. The default is False.
         progress: Whether to show warnings about the scenario on standard error, with a progress bar
             unless the scheduler runs in this process. The default is False.
+        watch: Whether to show a live view of the run on standard error, in place of the progress
+            bar: the receivers, the spectrum, Θ so far, the planning time and the latest events.
+            Without a terminal it prints plain lines. It changes no result. The default is False.
 
     Returns:
         A `Result`. Its `theta` is Θ, `tracks` and `surveys` say how each task fared, and
@@ -108,7 +112,11 @@ def run(
     require_report_folder(report, out)
     loaded = with_arguments(scenario, seed, plans, deadline)
     trial = prepare_trial(loaded, scheduler, options, in_process)
-    observers = _make_observers(loaded, out, force, progress and trial.local is None)
+    observers = _make_observers(loaded, out, force, progress and trial.local is None and not watch)
+    if watch:
+        from twin.report.terminal.watch.display import RunWatch
+
+        observers.insert(0, RunWatch(trial, realtime))
     if progress:
         from twin.report.terminal.console import warn_of_all
 

@@ -33,6 +33,9 @@ def run(
     realtime: Annotated[
         bool, switch("--realtime", "Slow the simulation down to real time.")
     ] = False,
+    watch: Annotated[
+        bool, switch("--watch", "Show the receivers, the spectrum and Θ live. Try --realtime too.")
+    ] = False,
     with_bound: common_flags.WithBound = False,
     out: common_flags.Out = None,
     force: common_flags.Force = False,
@@ -57,6 +60,7 @@ def run(
                 force=force,
                 report=report,
                 progress=True,
+                watch=watch,
             )
 
     with nullcontext() if in_process else preloading_libraries(scheduler):

@@ -18,7 +18,7 @@ from twin.world.records import Event, ExecutedPlan
 from twin.world.result import Result
 
 _REFRESHES_PER_SECOND = 5
-_MAX_SCHEDULER_LINES = 200
+MAX_SCHEDULER_LINES = 200
 # Without a terminal: the time between the lines of a bar, and before a spinner's first line.
 _LINE_INTERVAL_S = 15
 _INITIAL_SILENCE_S = 2
@@ -95,16 +95,30 @@ def stage_spinner() -> Iterator[Callable[[str], None]]:
         yield announce
 
 
-class RunProgress(Observer):
+class SchedulerEcho(Observer):
+    """An observer that prints the first lines of the scheduler's output."""
+
+    def __init__(self) -> None:
+        self._scheduler_lines = 0
+
+    def output(self, line: str) -> None:
+        self._scheduler_lines += 1
+        if self._scheduler_lines <= MAX_SCHEDULER_LINES:
+            say(f"scheduler: {line}", "dim", stderr)
+        elif self._scheduler_lines == MAX_SCHEDULER_LINES + 1:
+            say("scheduler: … (with --out, scheduler.log has the rest)", "dim", stderr)
+
+
+class RunProgress(SchedulerEcho):
     """An observer that shows a run's progress and Θ so far, and echoes the scheduler's output."""
 
     def __init__(self) -> None:
+        super().__init__()
         self._stack = ExitStack()
         self._advance: Callable[[str], None] = lambda note: None  # Until `begin` opens the bar.
         self._theta_note = ""
         self._next_theta_at = 0.0
         self._plans_lost = 0
-        self._scheduler_lines = 0
 
     def begin(self, truth: GroundTruth, summary: Callable[[], Result]) -> None:
         self._advance = self._stack.enter_context(progress_bar("plans", truth.scenario.plans))
@@ -120,13 +134,6 @@ class RunProgress(Observer):
             self._next_theta_at = time.monotonic() + 1 / _REFRESHES_PER_SECOND
         lost_note = f", {self._plans_lost} lost" if self._plans_lost else ""
         self._advance(self._theta_note + lost_note)
-
-    def output(self, line: str) -> None:
-        self._scheduler_lines += 1
-        if self._scheduler_lines <= _MAX_SCHEDULER_LINES:
-            say(f"scheduler: {line}", "dim", stderr)
-        elif self._scheduler_lines == _MAX_SCHEDULER_LINES + 1:
-            say("scheduler: … (with --out, scheduler.log has the rest)", "dim", stderr)
 
     def close(self) -> None:
         self._stack.close()
