@@ -15,6 +15,7 @@ nav:
   - Tutorial: tutorial.md
   - How-to guides:
       - your-scheduler.md
+      - watch.md
       - debugging.md
       - compare.md
       - check.md
