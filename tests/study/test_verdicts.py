@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from twin.report.text.comparison_verdict import further_caveats, headline, verdict
+from twin.report.text.comparison_wording import explain_metric, quality_table
 from twin.study.compare.comparison import FailedRun, Run, analyze
 from twin.study.metrics import Metric
 
@@ -161,3 +162,32 @@ def test_a_swept_value_at_which_fewer_were_served_has_a_caveat():
     few, many, other = compared(rows, metric=RMSE).summary
     assert "30.0% of the targets' steps, against 90.0% on w n=2" in few.caveat
     assert many.caveat is other.caveat is None
+
+
+@pytest.mark.parametrize("direction", ["", "min:", "max:"])
+@pytest.mark.parametrize(
+    "key",
+    [
+        "receiver_use",
+        "nodes_per_fix",
+        "demand",
+        "tracks.ferry.on_air_steps",
+        "receiver_seconds_on_departed",
+        "tracks.ferry.unfixed_steps.not_detected",
+        "reported.gap.mean",
+    ],
+)
+def test_nobody_is_best_by_a_figure_that_says_nothing_of_merit(key, direction):
+    metric = Metric.parse(direction + key)
+    comparison = compared(runs("idle", LOW) + runs("busy", HIGH), metric=metric)
+    said = verdict(comparison, "w")
+    assert "best" not in said
+    assert said.endswith("(judge by theta).")
+    assert explain_metric(metric).startswith("No scheduler is called best")
+
+
+def test_a_figure_without_a_direction_has_no_wins():
+    comparison = compared(runs("idle", LOW) + runs("busy", HIGH), metric=Metric("receiver_use"))
+    headers, _ = quality_table(comparison.summary, comparison.metric)
+    assert "mean receiver_use" in headers
+    assert not {"wins", "× best"} & set(headers)

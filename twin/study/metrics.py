@@ -3,7 +3,8 @@
 A metric is named by its dotted key in `summary.json`, such as `position.rmse_m` or
 `tracks.ferry.longest_gap_seconds`. The valid keys are read from the type hints of `Result`, so a
 new figure there becomes a metric by itself. If higher is better for it, add it to
-`_HIGHER_IS_BETTER`. If it leaves out the targets that were not served, add it in `survivors.py`.
+`_HIGHER_IS_BETTER`, and if neither way is, to `_NO_DIRECTION`. If it leaves out the targets that
+were not served, add it in `survivors.py`.
 """
 
 import math
@@ -31,6 +32,21 @@ _HIGHER_IS_BETTER = {
     "served_share",
     "share_of_goal",
     "tracked_share",
+}
+# By the last part of the key: what a scheduler spent, and what the scenario or the machine decided.
+_NO_DIRECTION = {
+    "nodes_per_fix",
+    "receiver_use",
+    "active_steps",
+    "bound",
+    "bursts",
+    "deadline_seconds",
+    "demand",
+    "goal",
+    "on_air_steps",
+    "plans",
+    "seed",
+    "weight",
 }
 # A consistent tracker's NEES averages its degrees of freedom. A lower one is an overstated error.
 _IDEALS = {"position.nees": 2.0}
@@ -78,6 +94,11 @@ class Metric:
     def label(self) -> str:
         """The name as it is shown to a reader, which is "Θ" for `theta`."""
         return "Θ" if self.name == "theta" else self.name
+
+    @property
+    def has_direction(self) -> bool:
+        """False for a figure such as `receiver_use`, of which neither more nor less is better."""
+        return self.name.rpartition(".")[2] not in _NO_DIRECTION
 
     def cost(self, value: float | None) -> float:
         """Return a value in a form in which lower is better. None becomes infinity."""

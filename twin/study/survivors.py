@@ -85,13 +85,24 @@ def survivors_of(metric: Metric) -> Survivors | None:
 def why_no_best(metric: Metric) -> str | None:
     """Return why a lead by this figure makes no scheduler the best, or None if it does."""
     group, _, figure = metric.name.rpartition(".")
-    if figure == "fix_rmse_m" and not group.startswith("reported"):
+    instead = "theta"
+    if not metric.has_direction:
+        reason = "is no better for being higher or lower"
+    elif group.startswith("reported."):
+        reason = "is a scheduler's own figure, which the twin has not checked"
+    elif figure == "receiver_seconds_on_departed":
+        reason = "is 0 for a scheduler that does nothing"
+    elif group.endswith(".unfixed_steps"):
+        reason = "counts one cause only, and falls if the steps are lost to another"
+    elif figure == "fix_rmse_m":
         reason = "is over the fixes that a scheduler chose to make, so easy ones lower it"
+        instead = f"{group}.ospa_m"
     elif metric.name == "position.nees":
         reason = "is 2 if the tracker states its error honestly, and a lower one is no better"
+        instead = "position.ospa_m"
     else:
         return None
-    return f"{metric.name} {reason} (judge by {group}.ospa_m)"
+    return f"{metric.name} {reason} (judge by {instead})"
 
 
 def is_clearly_fewer(share: float | None, other_share: float | None) -> bool:

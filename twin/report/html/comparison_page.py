@@ -18,6 +18,7 @@ from twin.report.text import comparison_verdict, comparison_wording
 from twin.report.text.comparison_wording import SweepChart
 from twin.study.compare.comparison import Comparison, Pair, Run, SchedulerSummary
 from twin.study.metrics import Metric
+from twin.study.survivors import why_no_best
 
 _MAX_CAUSES_SHOWN = 30
 _MAX_CAUSES_UNFOLDED = 3  # If there are more, all start folded.
@@ -124,7 +125,7 @@ def _scenario_section(comparison: Comparison, summaries: Sequence[SchedulerSumma
     if pairs:
         parts.append(_plot_differences(pairs, metric))
     parts.append(table(*comparison_wording.quality_table(summaries, metric)))
-    if pairs:
+    if pairs and metric.has_direction:
         parts.append(tag("p", comparison_wording.explain_wins(metric), "caption"))
     parts.append(table(*comparison_wording.operation_table(summaries)))
     # The verdict on a sole scenario is the page's headline already.
@@ -175,7 +176,9 @@ def _plot_differences(pairs: Sequence[Pair], metric: Metric) -> str:
         for pair in pairs
     ]
     side = "Right" if metric.higher_is_better else "Left"
-    meaning = "lower" if metric.ideal else "better"
+    meaning = "better"
+    if why_no_best(metric):
+        meaning = "higher" if metric.higher_is_better else "lower"
     caption = (
         f"Differences on the same seeds. {side} of 0, the first is {meaning}. "
         "A hollow mark may be chance, or has a caveat."

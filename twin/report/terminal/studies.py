@@ -22,7 +22,7 @@ def show_comparison(comparison: Comparison) -> None:
         for footnote in comparison_wording.sweep_caveats(chart):
             say(footnote, "yellow")
         stdout.print()
-    if comparison.pairs:
+    if comparison.pairs and comparison.metric.has_direction:
         explanation = comparison_wording.explain_wins(comparison.metric)
         say("\n".join(wrap(explanation, stdout.width)), "dim")
     for alarm in comparison_wording.alarms(comparison):

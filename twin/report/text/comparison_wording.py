@@ -13,7 +13,7 @@ from twin.report.formatting import count, figure, one_line, percent
 from twin.report.text.run_headline import GAVE_STAND_IN
 from twin.study.compare.comparison import TIE, Comparison, Pair, Run, SchedulerSummary
 from twin.study.metrics import Metric
-from twin.study.survivors import survivors_of
+from twin.study.survivors import survivors_of, why_no_best
 
 _Table = tuple[list[str], list[list[str]]]  # The headers, and the rows.
 
@@ -67,8 +67,12 @@ def explain_metric(metric: Metric) -> str:
     """Say what the runs are judged by, and which direction is better."""
     if metric == Metric():
         return "Θ is how far observation fell short of the goals, so lower is better."
-    best = f"nearest to {metric.ideal:g}, as a factor," if metric.ideal else best_word(metric)
-    return f"Runs are judged by {one_line(metric.label)}, and the {best} is best."
+    if metric.ideal:
+        nearest = f"how near it is to {metric.ideal:g}, as a factor"
+        return f"Runs are judged by {metric.label}, and by {nearest}. That makes no scheduler best."
+    if reason := why_no_best(metric):
+        return one_line(f"No scheduler is called best, since {reason}.")
+    return f"Runs are judged by {one_line(metric.label)}, and the {best_word(metric)} is best."
 
 
 def explain_wins(metric: Metric) -> str:
@@ -159,7 +163,7 @@ def quality_table(summaries: Sequence[SchedulerSummary], metric: Metric) -> _Tab
     rows = []
     for summary in summaries:
         row = _metric_cells(summary, metric)
-        if len(summaries) > 1:
+        if len(summaries) > 1 and metric.has_direction:
             row |= _head_to_head_cells(summary)
         rows.append(row)
     return _table_without_empty_columns(rows)
