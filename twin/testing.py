@@ -14,7 +14,7 @@ from twin.api.scenarios import Source, StrPath
 from twin.report.text.run_wording import heading
 from twin.scenario.loader import loads
 from twin.study.check_limits import Tolerance
-from twin.study.trial import SchedulerLike
+from twin.study.labels import SchedulerLike
 from twin.world.result import Result
 
 __all__ = ["SchedulerConformance", "assert_no_regression"]

@@ -17,15 +17,16 @@ from twin.study import check as gate
 from twin.study.check import Check, Verdict
 from twin.study.check_limits import Tolerance
 from twin.study.files import refuse_other_format, refuse_to_replace, write_atomically
+from twin.study.labels import MaybeLabelled
 from twin.study.metrics import Metric
-from twin.study.trial import SchedulerLike, prepare_trial
+from twin.study.trial import prepare_trial
 from twin.truth.task_warnings import find_warnings
 
 
 def check(
     scenarios: Source | Iterable[Source],
     *,
-    scheduler: SchedulerLike | None = None,
+    scheduler: MaybeLabelled | None = None,
     options: Mapping[str, Any] | None = None,
     baseline: StrPath | None = None,
     update: bool = False,

@@ -15,13 +15,13 @@ from twin.study.compare.jobs import plan_jobs, scenario_warnings
 from twin.study.compare.layouts import SITES
 from twin.study.compare.store import Store
 from twin.study.compare.study import Study
+from twin.study.labels import MaybeLabelled
 from twin.study.metrics import Metric
-from twin.study.trial import SchedulerLike
 
 
 def compare(
     scenarios: Source | Iterable[Source],
-    schedulers: SchedulerLike | Sequence[SchedulerLike],
+    schedulers: MaybeLabelled | Sequence[MaybeLabelled],
     seeds: int = 10,
     *,
     seed: int | None = None,
@@ -47,16 +47,20 @@ def compare(
             these.
         schedulers: A name, class or object, as for `twin.run`, or a list of these. A class or an
             object runs in this process, with no deadline, and an object is copied for each run.
+            To show a scheduler under a label, write `"ours=mine.py:Mine"`, or give a mapping such
+            as `{"ours": Mine, "baseline": "greedy"}`. Stored runs are reused under any label.
         seeds: How many seeds to run. The default is 10.
         seed: The first seed, from which the others count up. The default is each scenario's.
         options: One value for each of some scheduler options. The key `"floor"` sets that option
-            for every scheduler that has it, and `"shortfall.floor"` for one scheduler.
+            for every scheduler that has it, and `"shortfall.floor"` for the one with that name or
+            label.
         sweep: A list of values for each of some keys. Every combination is run. A key is an option,
             as in `options`, or a dotted scenario key, as in `{"system.nodes": [3, 4]}`. A sweep
             over `system` keeps the goals and the traffic that the scenario's own system draws. Each
             value of `"system.sites"` is a whole layout, which also sets the number of nodes: a list
             of sites, or the path of a file that has them. Give a mapping to label the layouts, as
-            in `{"system.sites": {"star": [...], "line": [...]}}`.
+            in `{"system.sites": {"star": [...], "line": [...]}}`. Each key becomes a column of
+            the result's tables.
         plans: The length of each run, in plans. The default is each scenario's.
         deadline: The wall-clock time allowed for each plan, in seconds or as text such as
             `"500 ms"`. The default is each scenario's.
@@ -105,7 +109,8 @@ def compare(
     if not (loaded and contenders):
         raise InputError("there is nothing to compare. Give a scenario and a scheduler.")
     with reusing_imports():
-        planned = plan_jobs(loaded, contenders, seeds, _merge_sweeps(options, sweep), bound)
+        sweeps = _merge_sweeps(options, sweep)
+        planned = plan_jobs(loaded, contenders, seeds, sweeps, bound, fixed=set(options or ()))
         if progress:
             from twin.report.terminal.console import warn_of_all
 
@@ -124,7 +129,9 @@ def _require_count(name: str, number: int) -> None:
         raise InputError(f"{name}: found {number!r}. Give how many, 1 or more.")
 
 
-def _as_list(schedulers: SchedulerLike | Sequence[SchedulerLike]) -> list[SchedulerLike]:
+def _as_list(schedulers: MaybeLabelled | Sequence[MaybeLabelled]) -> list[MaybeLabelled]:
+    if isinstance(schedulers, Mapping):
+        return [{label: scheduler} for label, scheduler in schedulers.items()]
     if isinstance(schedulers, str) or not isinstance(schedulers, Iterable):
         return [schedulers]
     return list(schedulers)

@@ -21,8 +21,9 @@ from twin.scenario.plans_file import checked_plans
 from twin.scenario.schema import Scenario, origin_of, override
 from twin.study import runner
 from twin.study.files import damage_reported, read_versioned
+from twin.study.labels import MaybeLabelled
 from twin.study.observer import Observer
-from twin.study.trial import SchedulerLike, Trial, prepare_trial
+from twin.study.trial import Trial, prepare_trial
 from twin.truth.task_warnings import find_warnings
 from twin.world.result import Result
 
@@ -33,7 +34,7 @@ _MAX_PARALLEL_DESCRIPTIONS = 4
 def run(
     scenario: Source,
     *,
-    scheduler: SchedulerLike | None = None,
+    scheduler: MaybeLabelled | None = None,
     options: Mapping[str, Any] | None = None,
     seed: int | None = None,
     plans: int | None = None,
@@ -65,7 +66,8 @@ def run(
             `"resourcetune"`. Give an installed name such as `"shortfall"` (`twin.list_schedulers`
             lists them), `"file.py:Class"`, `"package.module:Class"`, or `"exec:COMMAND"` for a
             program in any language. Or give a class or an object with a `plan` method, as
-            described under `twin.Scheduler`.
+            described under `twin.Scheduler`. It may have a label, as for `twin.compare`, and the
+            result then names it `LABEL=NAME`.
         options: Keyword arguments for the scheduler's constructor, such as `{"floor": 0.2}`. They
             override the scenario's options, which apply only to the scheduler that it names.
         seed: The seed of everything random. The default is the scenario's, or else 1.

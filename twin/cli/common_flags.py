@@ -28,7 +28,8 @@ def argument(metavar: str, help_text: str) -> Any:
 OptionalText: TypeAlias = str | None
 
 SCHEDULER_HELP = (
-    "The scheduler: an installed name, file.py:Name, module:Name, or 'exec:COMMAND ARGS'."
+    "The scheduler: an installed name, file.py:Name, module:Name, or 'exec:COMMAND ARGS'. "
+    "To label it, put LABEL= in front."
 )
 METRIC_HELP = "Judge by this figure of the summary, like position.ospa_m. Default: theta."
 

@@ -8,7 +8,7 @@ from twin.cli.common_flags import OptionalText, argument, flag
 
 _RUN_HELP = (
     "Write a full report for a run of a comparison. "
-    "Give SCHEDULER:SEED, the run's key in runs.csv, or all."
+    "Give SCHEDULER:SEED or LABEL:SEED, the run's key in runs.csv, or all."
 )
 
 

@@ -43,7 +43,7 @@ def to_csv(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
     """
     buffer = io.StringIO()
     writer = csv.DictWriter(buffer, columns)
-    writer.writeheader()
+    writer.writerow({column: _escape_formula(column) for column in columns})
     for row in rows:
         writer.writerow({key: _escape_formula(value) for key, value in row.items()})
     return buffer.getvalue()

@@ -83,7 +83,8 @@ def run(
 
         def summary() -> Result:
             deadline_enforced = not is_in_process
-            result = summarize(world, trial.scheduler, defaults | trial.options, deadline_enforced)
+            options = defaults | trial.options
+            result = summarize(world, trial.shown_scheduler, options, deadline_enforced)
             return result if result.partial else replace(result, bound=bound)
 
         fail_fast = fail_fast or is_in_process
@@ -119,7 +120,7 @@ def replay(
 
     def summary() -> Result:
         deadline_enforced = bool(original and original.deadline_enforced)
-        result = summarize(world, trial.scheduler, trial.options, deadline_enforced)
+        result = summarize(world, trial.shown_scheduler, trial.options, deadline_enforced)
         if original is None:
             return result
         return replace(result, bound=original.bound, starvation=original.starvation)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 from twin.errors import InputError
 from twin.hosting.host import Host, Timing
@@ -20,16 +20,13 @@ from twin.hosting.spawning import ProcessSettings
 from twin.interrupt import Stopped
 from twin.model.band import MHZ, SECOND
 from twin.model.randomness import RandomStream
-from twin.model.request import Scheduler
 from twin.model.units import parse_frequency
 from twin.scenario import size_limits
 from twin.scenario.fields import option_value
 from twin.scenario.patterns import draw
 from twin.scenario.schema import Scenario, location_of, override
+from twin.study.labels import Contender, MaybeLabelled, read_contender, with_label
 from twin.truth.ground_truth import GroundTruth
-
-SchedulerLike: TypeAlias = str | Scheduler | Callable[..., Scheduler]
-"""A scheduler as a user gives it: a name, or an object or class that is to run in this process."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +42,7 @@ class Trial:
         fingerprint: If given, the hash that the scheduler's code must have when it is loaded.
         local: The name, class or object to run in this process. None means that the scheduler
             gets a process of its own.
+        label: The label that the user gave the scheduler, if the result is to show one.
     """
 
     scenario: Scenario
@@ -53,6 +51,12 @@ class Trial:
     process_settings: ProcessSettings = field(default_factory=ProcessSettings)
     fingerprint: str | None = None
     local: Any = None
+    label: str | None = None
+
+    @property
+    def shown_scheduler(self) -> str:
+        """The scheduler as the run's result names it, which is `LABEL=NAME` if it has a label."""
+        return with_label(self.label, self.scheduler)
 
     def with_fresh_scheduler(self) -> "Trial":
         """Return the trial with a copy of any scheduler object, so that runs share no state."""
@@ -150,16 +154,9 @@ class Trial:
         )
 
 
-def name_of(contender: SchedulerLike) -> str:
-    """Return the name that results show: the text itself, or the name of the class or function."""
-    if isinstance(contender, str):
-        return contender
-    return getattr(contender, "__name__", None) or type(contender).__name__
-
-
 def prepare_trial(
     scenario: Scenario,
-    scheduler: SchedulerLike | None = None,
+    scheduler: MaybeLabelled | None = None,
     options: Mapping[str, Any] | None = None,
     in_process: bool = False,
 ) -> Trial:
@@ -167,19 +164,29 @@ def prepare_trial(
 
     Args:
         scenario: The scenario. Its `scheduler.options` apply only to the scheduler that it names.
-        scheduler: The scheduler, or None for the one that the scenario names.
+        scheduler: The scheduler with any label, or None for the one that the scenario names.
         options: Options for the scheduler, which overrule those of the scenario.
         in_process: Run a named scheduler in this process. A class or an object always runs there.
 
     Raises:
         InputError: An option's value is not allowed, or a program is asked to run in this process.
     """
-    name = scenario.scheduler.name if scheduler is None else name_of(scheduler)
+    own = Contender(None, scenario.scheduler.name)
+    contender = own if scheduler is None else read_contender(scheduler)
+    trial = unlabelled_trial(scenario, contender, options or {}, in_process)
+    return replace(trial, label=contender.label)
+
+
+def unlabelled_trial(
+    scenario: Scenario, contender: Contender, options: Mapping[str, Any], in_process: bool = False
+) -> Trial:
+    """Do what `prepare_trial` does, but leave the label out, so that any label can use the run."""
+    name = contender.name
     if in_process and name.startswith(EXEC):
         raise InputError("--in-process: a program cannot run in this process. Leave it out.")
-    given = _parse_options(options or {})
-    if not isinstance(scheduler, str | None):
-        return Trial(scenario, name, given, local=scheduler)
+    given = _parse_options(options)
+    if not isinstance(contender.scheduler, str):
+        return Trial(scenario, name, given, local=contender.scheduler)
     local = name if in_process else None
     if not _is_plain_name(name):
         return Trial(scenario, name, given, local=local)

@@ -358,7 +358,7 @@ class Result:
 
     Attributes:
         name: The scenario's name.
-        scheduler: The scheduler's name, as it was given.
+        scheduler: The scheduler's name, as it was given: `LABEL=NAME` if it has a label.
         options: The scheduler's options, those left at their defaults included.
         seed: The seed from which the world was drawn.
         plans: The number of plans that were executed, lost ones included.

@@ -34,7 +34,7 @@ def open_runs(folder: Path, wanted: str) -> list[Path]:
 
     Args:
         folder: The comparison's folder.
-        wanted: `all`, `SCHEDULER:SEED`, or the start of a run's key.
+        wanted: `all`, `SCHEDULER:SEED` with a name or a label, or the start of a run's key.
 
     Raises:
         InputError: The folder holds no comparison, `wanted` matches no run or is ambiguous, or a
@@ -48,7 +48,10 @@ def open_runs(folder: Path, wanted: str) -> list[Path]:
 
 def _select_runs(runs: list[Run], wanted: str) -> list[Run]:
     by_name = [run for run in runs if wanted in ("all", f"{run.scheduler}:{run.seed}")]
-    chosen = by_name or [run for run in runs if wanted and run.key.startswith(wanted)]
+    by_label = [run for run in runs if run.label and wanted == f"{run.label}:{run.seed}"]
+    # Two labels for the very same scheduler share their runs.
+    by_key = {run.key: run for run in runs if wanted and run.key.startswith(wanted)}
+    chosen = by_name or by_label or list(by_key.values())
     if not chosen or (len(chosen) > 1 and wanted != "all"):
         suggestions = "".join(
             f"\n  {run.key[:8]}  {run.scheduler}:{run.seed} on {run.scenario}"
@@ -70,6 +73,6 @@ def _rebuild(folder: Path, run: Run) -> Path:
         answer = read_versioned(summary, store.VERSION, _REMEDY)["answer"]
         original = replace(TypeAdapter(Result).validate_python(answer), bound=run.bound)
         scenario, outcomes = read_recording(recording)
-        trial = Trial(scenario, original.scheduler, original.options)
+        trial = Trial(scenario, original.scheduler, original.options, label=run.label)
         runner.replay(trial, outcomes, [RunFolder(destination, force=True)], original)
     return destination

@@ -5,7 +5,6 @@ The folder's stored runs, from which a comparison resumes, belong to `twin.study
 
 import warnings
 from contextlib import suppress
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -49,7 +48,7 @@ def write_comparison(folder: Path, comparison: Comparison) -> None:
     (folder / REPORT).unlink(missing_ok=True)
     write_atomically(folder / COMPARISON, to_json(comparison.to_dict()))
     for name, (row_class, attribute) in _TABLES.items():
-        columns = [field.name for field in fields(row_class)]
+        columns = comparison.grid.columns(row_class)
         rows = map(vars, getattr(comparison, attribute))
         write_atomically(folder / name, to_csv(columns, rows))
 

@@ -151,7 +151,7 @@ class RunFolder(Observer):
         if ":" in scheduler:  # a file, a module or a program, which a scenario cannot name
             heading.append(f"To run it again, add: --scheduler {quote_argument(scheduler)}")
             heading.append(f"Add any --option that it was given too. They are in {SUMMARY}.")
-        elif scheduler not in (truth.scenario.scheduler.name, "replay"):
+        elif scheduler.rpartition("=")[2] not in (truth.scenario.scheduler.name, "replay"):
             heading.append(f"To run it again, give twin.run the class or object {scheduler!r}.")
         write_atomically(self._folder / SCENARIO, dumps(truth.scenario, heading, self._folder))
 

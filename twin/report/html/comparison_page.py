@@ -50,6 +50,8 @@ def _summary(comparison: Comparison, title: str) -> str:
         tag("h1", comparison_verdict.headline(comparison)),
         tag("p", comparison_wording.explain_metric(comparison.metric), "caption"),
     ]
+    if labels := comparison_wording.explain_labels(comparison):
+        parts.append(tag("p", " ".join(labels), "caption"))
     parts += [tag("p", alarm, "alarm") for alarm in comparison_wording.alarms(comparison)]
     if _bound_applies(comparison.metric) and {run.bound for run in comparison.runs} == {None}:
         hint = "To see the lower bound too, repeat the command with --bound. Runs are not redone."

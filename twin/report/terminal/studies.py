@@ -25,6 +25,8 @@ def show_comparison(comparison: Comparison) -> None:
     if comparison.pairs and comparison.metric.has_direction:
         explanation = comparison_wording.explain_wins(comparison.metric)
         say("\n".join(wrap(explanation, stdout.width)), "dim")
+    for sentence in comparison_wording.explain_labels(comparison):
+        say(sentence, "dim")
     for alarm in comparison_wording.alarms(comparison):
         say(alarm, "bold red")
 

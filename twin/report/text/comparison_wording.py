@@ -75,6 +75,12 @@ def explain_metric(metric: Metric) -> str:
     return f"Runs are judged by {one_line(metric.label)}, and the {best_word(metric)} is best."
 
 
+def explain_labels(comparison: Comparison) -> list[str]:
+    """Return a sentence for each label, which says what it stands for."""
+    labels = {run.label: run.real_scheduler for run in comparison.runs if run.label}
+    return [one_line(f"{label} is {scheduler}.") for label, scheduler in labels.items()]
+
+
 def explain_wins(metric: Metric) -> str:
     """Explain the columns "wins" and "× best" of the quality table."""
     explanation = (

@@ -4,13 +4,14 @@ The intervals, paired differences, wins and ratios are defined in `paired_statis
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from itertools import combinations
 from typing import Any
 
 from twin import notebook
 from twin.study.compare.caveats import find_caveat
 from twin.study.compare.curves import Point
+from twin.study.compare.grid import Grid
 from twin.study.compare.paired_statistics import (
     TIE,
     Pair,
@@ -36,7 +37,8 @@ class Comparison:
 
     `summary`, `pairs` and `runs` are the rows of the CSV files with those names, and each can be
     passed to `pandas.DataFrame`. Each combination of values that were swept in a scenario counts as
-    a scenario, and each combination of swept options as a scheduler.
+    a scenario, and each combination of swept options as a scheduler. After its documented fields,
+    a row has one for each swept key, as in `getattr(row, "system.nodes")`.
 
     Attributes:
         partial: True if some runs are still to be done, as after Ctrl-C.
@@ -48,6 +50,7 @@ class Comparison:
         runs: A row for each scenario, seed and scheduler that finished.
         sweeps: Where the rows of `summary` go on the charts over numbers that were swept.
         metric: The figure by which wins, ratios and differences are judged. The default is Θ.
+        grid: Every scenario and scheduler that was to be run, with its swept values.
     """
 
     partial: bool
@@ -57,6 +60,7 @@ class Comparison:
     runs: list[Run]
     sweeps: list[Point] = field(default_factory=list)
     metric: Metric = field(default_factory=Metric)
+    grid: Grid = field(default_factory=Grid)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the content of `comparison.json`, which `twin compare --json` also prints."""
@@ -66,12 +70,14 @@ class Comparison:
     def from_dict(data: Mapping[str, Any]) -> "Comparison":
         """Rebuild a comparison from `to_dict`, computing `summary` and `pairs` again."""
         failed = [FailedRun(**run) for run in data["failed"]]
-        runs = [Run(**run) for run in data["runs"]]
+        grid = Grid(**data.get("grid", {}))
+        swept = set(grid.columns(Run)) - {each.name for each in fields(Run)}
+        runs = [Run(**{key: row[key] for key in row if key not in swept}) for row in data["runs"]]
         if "metric" not in data:  # A file from release 0.1.0 has none, and was judged by Θ.
             runs = [replace(run, metric_value=run.theta) for run in runs]
         sweeps = [Point(**point) for point in data.get("sweeps", ())]
         metric = Metric(**data.get("metric", {}))
-        return analyze(runs, failed, data["partial"], sweeps, metric)
+        return analyze(runs, failed, data["partial"], sweeps, metric, grid)
 
     def __repr__(self) -> str:
         means = "".join(
@@ -122,8 +128,10 @@ def analyze(
     partial: bool,
     sweeps: Sequence[Point] = (),
     metric: Metric = _THETA,
+    grid: Grid | None = None,
 ) -> Comparison:
     """Summarise each scheduler on each scenario, and compare each with those listed before it."""
+    grid = grid or Grid()
     grouped: dict[str, dict[str, dict[int, Run]]] = {}  # by scenario, scheduler and seed
     for run in runs:
         grouped.setdefault(run.scenario, {}).setdefault(run.scheduler, {})[run.seed] = run
@@ -147,13 +155,14 @@ def analyze(
             its_variants = variants[_file_and_scheduler(next(iter(its_runs.values())))]
             caveats[name] = find_caveat(its_runs, rivals, its_variants, seeds[scenario], metric)
             row = summarize_scheduler(name, runs_by_scheduler, ranked, metric)
-            summary.append(replace(row, caveat=caveats[name]))
+            summary.append(grid.extended(replace(row, caveat=caveats[name])))
         for earlier, later in combinations(runs_by_scheduler, 2):
             pair = paired_difference(runs_by_scheduler[later], against=runs_by_scheduler[earlier])
             if pair:
                 doubts = [f"{name} {caveats[name]}" for name in (later, earlier) if caveats[name]]
-                pairs.append(replace(pair, caveat="; ".join(doubts) or None))
-    return Comparison(partial, summary, pairs, list(failed), list(runs), list(sweeps), metric)
+                pairs.append(grid.extended(replace(pair, caveat="; ".join(doubts) or None)))
+    rows = [grid.extended(run) for run in runs]
+    return Comparison(partial, summary, pairs, list(failed), rows, list(sweeps), metric, grid)
 
 
 def _file_and_scheduler(run: Run) -> tuple[str, str]:

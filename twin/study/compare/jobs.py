@@ -1,7 +1,8 @@
 """Lists the jobs of a comparison: one for each scenario, swept value, seed and scheduler.
 
 A *sweep* gives several values to one key, and so multiplies the jobs. The key is either a dotted
-key of the scenario, an option of every scheduler that has it, or `SCHEDULER.option`.
+key of the scenario, an option of every scheduler that has it, or `SCHEDULER.option`, in
+which SCHEDULER is a name or a label.
 """
 
 import hashlib
@@ -9,12 +10,12 @@ import json
 import os
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 from uuid import uuid4
 
-from twin.errors import InputError, suggest
+from twin.errors import InputError, quote, suggest
 from twin.hosting.launch import describe
 from twin.hosting.loading import SchedulerDescription, description_of
 from twin.hosting.options import OptionError
@@ -25,13 +26,17 @@ from twin.scenario.schema import Scenario, digest
 from twin.scenario.sections import SystemSpec, as_data
 from twin.study.compare.variants import Sweeps, combinations, scenario_variants
 from twin.study.distinct_names import number_duplicates
-from twin.study.trial import SchedulerLike, Trial, name_of, prepare_trial
+from twin.study.labels import Contender, MaybeLabelled, read_contenders, with_label
+from twin.study.trial import Trial, unlabelled_trial
 from twin.truth.ground_truth import GroundTruth, with_generated_tasks
 from twin.truth.task_warnings import find_warnings
 from twin.version import __version__
 
 BOUND = ""
 """Stands in for the scheduler's name in a job that computes the lower bound."""
+
+BOUND_IN_TABLES = "bound"
+"""Stands in for it where such a job is listed as failed."""
 
 _MAX_JOBS = 1_000_000  # All jobs are held in memory, so a mistyped `--seeds` must be refused.
 _KEY_LENGTH = 24  # hexadecimal digits
@@ -44,13 +49,19 @@ class Job:
     Attributes:
         scenario_name: The scenario's name, with a number if another has the same one.
         scenario_values: The value that each swept scenario key has in this job.
-        scheduler_name: The scheduler's name, numbered likewise, or `BOUND`.
-        option_values: The value that each swept option has in this job.
+        scheduler_name: The scheduler's label, or else its name, numbered likewise, or `BOUND`.
+        option_values: The value that each swept option has in this job. Without a label, the
+            options that were given one value are here too.
         trial: The scenario and scheduler, with those values and the seed applied.
         fingerprint: A hash of the scheduler's code.
         folder: The working folder for the scheduler's process.
         hash_seed: The `PYTHONHASHSEED` for that process, which decides the order of its sets.
         is_recorded: Whether the answer is to include a recording of the plans.
+        real_scheduler: If it has a label, the scheduler's own name, with the options that were
+            given one value.
+        swept_in_scenario: The swept values of the scenario as a table has them, by the key as the
+            user wrote it.
+        swept_in_scheduler: Those of the scheduler, likewise.
     """
 
     scenario_name: str
@@ -62,6 +73,9 @@ class Job:
     folder: str = field(default_factory=os.getcwd)
     hash_seed: str = field(default_factory=default_hash_seed)
     is_recorded: bool = False
+    real_scheduler: str | None = None
+    swept_in_scenario: dict[str, Any] = field(default_factory=dict)
+    swept_in_scheduler: dict[str, Any] = field(default_factory=dict)
 
     @property
     def scenario_label(self) -> str:
@@ -88,21 +102,40 @@ class Job:
         return hashlib.sha256(text.encode()).hexdigest()[:_KEY_LENGTH]
 
 
+@dataclass
+class _OwnSweeps:
+    """The sweeps that apply to the scenarios, or to one scheduler.
+
+    Attributes:
+        values: The values to try, by scenario key or by option.
+        written_as: For each of those that is not fixed, the key as the user wrote it.
+    """
+
+    values: dict[str, Sequence[Any]] = field(default_factory=dict)
+    written_as: dict[str, str] = field(default_factory=dict)
+
+    def cells(self, chosen: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the swept values among those chosen, by the key as the user wrote it."""
+        return {written: _as_cell(chosen[key]) for key, written in self.written_as.items()}
+
+
 def plan_jobs(
     scenarios: Sequence[Scenario],
-    schedulers: Sequence[SchedulerLike],
+    schedulers: Sequence[MaybeLabelled],
     seeds: int,
     sweeps: Sweeps | None = None,
     with_bound: bool = False,
+    fixed: Collection[str] = (),
 ) -> list[Job]:
     """List the jobs in order of scenario, swept values, seed and scheduler.
 
     Args:
         scenarios: The scenarios to run.
-        schedulers: The schedulers to compare. One that is given twice runs once.
+        schedulers: The schedulers to compare. One that is given twice with no label runs once.
         seeds: The number of seeds, which count up from each scenario's own.
         sweeps: The values to try for each swept key.
         with_bound: Add a job that computes the lower bound, for each scenario and seed.
+        fixed: The keys of `sweeps` that were given one value by `--option`, and not swept.
 
     Raises:
         InputError: A scheduler, key or value is wrong. That is found here, before anything runs.
@@ -112,17 +145,28 @@ def plan_jobs(
         max((each.scheduler.startup_timeout for each in scenarios), default=0) / SECOND
     )
     descriptions = {name: _describe(each, startup_timeout_s) for name, each in by_name.items()}
-    scenario_sweeps, option_sweeps = _split_sweeps(sweeps or {}, descriptions)
+    scenario_sweeps, option_sweeps = _split_sweeps(sweeps or {}, fixed, by_name, descriptions)
 
     jobs: list[Job] = []
     checked_variants: set[str] = set()
-    for scenario_name, values, scenario in _named_variants(scenarios, scenario_sweeps):
+    for scenario_name, values, scenario in _named_variants(scenarios, scenario_sweeps.values):
         jobs_of_seed = []
-        for name, scheduler in by_name.items():
+        cells = scenario_sweeps.cells(values)
+        for name, contender in by_name.items():
             fingerprint = descriptions[name].fingerprint
-            for options in combinations(option_sweeps[name]):
-                trial = prepare_trial(scenario, scheduler, options)
-                jobs_of_seed.append(Job(scenario_name, values, name, options, trial, fingerprint))
+            for options in combinations(option_sweeps[name].values):
+                trial = unlabelled_trial(scenario, contender, options)
+                job = Job(
+                    scenario_name,
+                    values,
+                    name,
+                    options,
+                    trial,
+                    fingerprint,
+                    swept_in_scenario=cells,
+                    swept_in_scheduler=option_sweeps[name].cells(options),
+                )
+                jobs_of_seed.append(_labelled(job, option_sweeps[name]) if contender.label else job)
         for job in jobs_of_seed:
             variant = repr((job.scheduler_name, job.trial.options))
             if variant not in checked_variants:
@@ -168,6 +212,12 @@ def make_label(name: str, values: Mapping[str, Any]) -> str:
     return " ".join(words)
 
 
+def _as_cell(value: Any) -> Any:
+    """Return a swept value as a number, a boolean or None if it is one, and otherwise as text."""
+    is_plain = value is None or isinstance(value, str | int | float)
+    return option_value(value) if is_plain else _format_value(value)
+
+
 def _format_value(value: Any) -> str:
     if isinstance(value, list | tuple):
         return "[" + ",".join(map(_format_value, value)) + "]"
@@ -178,56 +228,72 @@ def _format_value(value: Any) -> str:
     return str(option_value(value) if isinstance(value, str) else value)
 
 
-def _name_schedulers(schedulers: Sequence[SchedulerLike]) -> dict[str, SchedulerLike]:
-    """Drop repeats of one name or one object, and give each of the rest a distinct name."""
-    unique = {
-        scheduler if isinstance(scheduler, str) else id(scheduler): scheduler
-        for scheduler in schedulers
-    }.values()
-    names = number_duplicates(map(name_of, unique))
-    return dict(zip(names, unique, strict=True))
+def _name_schedulers(schedulers: Sequence[MaybeLabelled]) -> dict[str, Contender]:
+    """Drop repeats of one unlabelled name or object, and give each of the rest a distinct name."""
+    unique: dict[object, Contender] = {}
+    for position, each in enumerate(read_contenders(schedulers)):
+        identity = each.scheduler if isinstance(each.scheduler, str) else id(each.scheduler)
+        unique.setdefault((position,) if each.label else identity, each)
+    numbered = number_duplicates(each.name for each in unique.values() if not each.label)
+    names = [each.label or next(numbered) for each in unique.values()]
+    for each in unique.values():
+        if each.label and (names.count(each.label) > 1 or each.label == BOUND_IN_TABLES):
+            owner = "the lower bound" if each.label == BOUND_IN_TABLES else "another scheduler"
+            raise InputError(
+                f"--scheduler {with_label(each.label, each.name)}: {owner} is also called "
+                f"{quote(each.label)}. Give each a label of its own."
+            )
+    return dict(zip(names, unique.values(), strict=True))
 
 
-def _describe(scheduler: SchedulerLike, startup_timeout_s: float) -> SchedulerDescription:
+def _describe(contender: Contender, startup_timeout_s: float) -> SchedulerDescription:
     try:
-        if isinstance(scheduler, str):
-            return describe(scheduler, startup_timeout_s)
+        if isinstance(contender.scheduler, str):
+            return describe(contender.scheduler, startup_timeout_s)
         # The code of a class or object is unknown. A random fingerprint keeps its runs from reuse.
-        return description_of(scheduler, uuid4().hex)
+        return description_of(contender.scheduler, uuid4().hex)
     except InputError as error:
-        raise InputError(f"--scheduler {name_of(scheduler)}: {error}") from None
+        given = with_label(contender.label, contender.name)
+        raise InputError(f"--scheduler {given}: {error}") from None
 
 
 def _split_sweeps(
-    sweeps: Sweeps, descriptions: Mapping[str, SchedulerDescription]
-) -> tuple[Sweeps, Mapping[str, Sweeps]]:
+    sweeps: Sweeps,
+    fixed: Collection[str],
+    contenders: Mapping[str, Contender],
+    descriptions: Mapping[str, SchedulerDescription],
+) -> tuple[_OwnSweeps, Mapping[str, _OwnSweeps]]:
     """Return the sweeps over scenario keys, and for each scheduler those over its options."""
-    scenario_sweeps: dict[str, Sequence[Any]] = {}
-    option_sweeps: dict[str, dict[str, Sequence[Any]]] = {name: {} for name in descriptions}
-    for swept_key, values in sweeps.items():
-        for scheduler_name, key in _resolve_swept_key(swept_key, descriptions):
-            if scheduler_name is None:
-                scenario_sweeps[key] = values
-            else:
-                option_sweeps[scheduler_name][key] = values
+    scenario_sweeps = _OwnSweeps()
+    option_sweeps = {name: _OwnSweeps() for name in descriptions}
+    for written, values in sweeps.items():
+        for scheduler_name, key in _resolve_swept_key(written, contenders, descriptions):
+            own = scenario_sweeps if scheduler_name is None else option_sweeps[scheduler_name]
+            own.values[key] = values
+            if written not in fixed:
+                own.written_as[key] = written
     return scenario_sweeps, option_sweeps
 
 
 def _resolve_swept_key(
-    key: str, descriptions: Mapping[str, SchedulerDescription]
+    key: str, contenders: Mapping[str, Contender], descriptions: Mapping[str, SchedulerDescription]
 ) -> list[tuple[str | None, str]]:
     """Return what a key refers to: each (scheduler, option), or else (None, scenario key)."""
     key = key.removeprefix("scheduler.options.")
     prefix, _, option = key.rpartition(".")
-    if prefix in descriptions:
+    is_in_scenario = re.split(r"[.\[]", key)[0] in Scenario.model_fields
+    # A label such as `system` must not take over the scenario's keys.
+    if prefix in descriptions and (option in descriptions[prefix].options or not is_in_scenario):
         return [(prefix, option)]
+    labels = [name for name, contender in contenders.items() if contender.name == prefix]
+    if labels:
+        return [(label, option) for label in labels]
     if key in ("seed", "name", "scheduler", "scheduler.name"):
         raise InputError(f"{key}: cannot be swept. Use --seeds and --scheduler.")
     owners = [name for name, description in descriptions.items() if key in description.options]
     if owners:
         return [(name, key) for name in owners]
-    section = re.split(r"[.\[]", key)[0]
-    if section in Scenario.model_fields:
+    if is_in_scenario:
         return [(None, key)]
     known = [option for description in descriptions.values() for option in description.options]
     known += ["generate.utilization", "generate.track_share", "generate.tracks", "plans"]
@@ -247,6 +313,13 @@ def _named_variants(
     for name, scenario in zip(names, scenarios, strict=True):
         for values, variant in scenario_variants(scenario, sweeps):
             yield name, values, variant
+
+
+def _labelled(job: Job, sweeps: _OwnSweeps) -> Job:
+    """Return the job of a scheduler whose label also stands for the options that are not swept."""
+    swept = {key: value for key, value in job.option_values.items() if key in sweeps.written_as}
+    fixed = {key: value for key, value in job.option_values.items() if key not in swept}
+    return replace(job, option_values=swept, real_scheduler=make_label(job.trial.scheduler, fixed))
 
 
 def _with_seed(job: Job, seed: int) -> Job:

@@ -38,6 +38,7 @@ from dataclasses import dataclass
 from statistics import fmean, stdev
 
 from twin.study.compare.caveats import find_outserved
+from twin.study.compare.grid import takes_swept_columns
 from twin.study.compare.run_rows import RunsBySeed
 from twin.study.metrics import Metric
 from twin.study.survivors import survivors_of
@@ -46,6 +47,7 @@ TIE = 1e-9
 """Values of a metric that differ by no more than this count as equal, to allow for rounding."""
 
 
+@takes_swept_columns
 @dataclass(frozen=True)
 class SchedulerSummary:
     """One scheduler on one scenario, over all its seeds. It is a row of `summary.csv`.
@@ -55,7 +57,7 @@ class SchedulerSummary:
 
     Attributes:
         scenario: The scenario's name, followed by any values that were swept in it.
-        scheduler: The scheduler's name, followed by any options that were given or swept.
+        scheduler: The scheduler's name or label, with its options as in a `Run`.
         runs: The number of runs that finished.
         theta_mean: The mean of Θ.
         theta_sd: The sample standard deviation of Θ, or None with a single run.
@@ -122,6 +124,7 @@ class SchedulerSummary:
         return None if self.metric_sd is None else _t_margin(self.metric_sd, self.metric_runs)
 
 
+@takes_swept_columns
 @dataclass(frozen=True)
 class Pair:
     """The difference between two schedulers on one scenario. It is a row of `pairs.csv`.

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from twin.study.compare.execution import Answer
+from twin.study.compare.grid import takes_swept_columns
 from twin.study.compare.jobs import Job
 from twin.study.metrics import Metric
 from twin.study.survivors import survivors_of
@@ -12,13 +13,15 @@ from twin.study.survivors import survivors_of
 _MAX_CAUSE_LENGTH = 2000  # characters, taken from the end, where a traceback names the error
 
 
+@takes_swept_columns
 @dataclass(frozen=True)
 class Run:
     """The main figures of one scheduler on one scenario and seed. It is a row of `runs.csv`.
 
     Attributes:
         scenario: The scenario's name, followed by any values that were swept in it.
-        scheduler: The scheduler's name, followed by any options that were given or swept.
+        scheduler: The scheduler's name, followed by any options that were given or swept. Or its
+            label, followed by those that were swept.
         seed: The seed from which the world was drawn.
         theta: Θ, the weighted shortfall from the goals. Lower is better.
         theta_tracks: The tracks' part of Θ.
@@ -58,6 +61,9 @@ class Run:
         starved_plans: How many of the missed deadlines came while a busy machine kept the scheduler
             from running, or None if none did.
         starvation_suspected: True if the system could not confirm that, as only Linux can.
+        label: The scheduler's label, or None if it has none.
+        real_scheduler: What the label stands for: the scheduler's name, followed by any options
+            that were given and not swept. It is None without a label.
     """
 
     scenario: str
@@ -89,6 +95,8 @@ class Run:
     unswept_scenario: str | None = None
     starved_plans: int | None = None
     starvation_suspected: bool | None = None
+    label: str | None = None
+    real_scheduler: str | None = None
 
     @staticmethod
     def of(job: Job, summary: Answer, metric: Metric) -> "Run":
@@ -118,6 +126,8 @@ class Run:
             unswept_scenario=job.scenario_name,
             starved_plans=starvation.get("plans"),
             starvation_suspected=not starvation["confirmed"] if starvation else None,
+            label=job.scheduler_name if job.real_scheduler else None,
+            real_scheduler=job.real_scheduler,
         )
 
 
@@ -131,7 +141,7 @@ class FailedRun:
 
     Attributes:
         scenario: The scenario's name, followed by any values that were swept in it.
-        scheduler: The scheduler's name with any options, or "bound" if a bound failed.
+        scheduler: The scheduler's name or label with any options, or "bound" if a bound failed.
         seed: The run's seed.
         error: What went wrong.
     """

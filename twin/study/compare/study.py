@@ -11,7 +11,8 @@ from twin.study.compare.cluster import run_on_cluster
 from twin.study.compare.comparison import Comparison, analyze
 from twin.study.compare.curves import sweep_points
 from twin.study.compare.execution import Answer, Answers, cores, run_job, run_locally
-from twin.study.compare.jobs import BOUND, Job
+from twin.study.compare.grid import Grid
+from twin.study.compare.jobs import BOUND, BOUND_IN_TABLES, Job
 from twin.study.compare.run_rows import FailedRun, Run
 from twin.study.compare.store import Store
 from twin.study.metrics import Metric
@@ -88,13 +89,14 @@ class Study:
                 bound = self._outcomes.get((job.scenario_label, BOUND, outcome.seed))
                 runs.append(replace(outcome, bound=bound) if isinstance(bound, float) else outcome)
         is_partial = bool(self.remaining)
-        return analyze(runs, failed, is_partial, sweep_points(self._jobs), self._metric)
+        points = sweep_points(self._jobs)
+        return analyze(runs, failed, is_partial, points, self._metric, Grid.of(self._jobs))
 
     def _record(self, job: Job, answer: Answer) -> None:
         job_id = _job_id(job)
         scenario, scheduler, seed = job_id
         if "error" in answer:
-            name = "bound" if scheduler == BOUND else scheduler
+            name = BOUND_IN_TABLES if scheduler == BOUND else scheduler
             self._outcomes[job_id] = FailedRun(scenario, name, seed, answer["error"])
         elif scheduler == BOUND:
             self._outcomes[job_id] = float(answer["bound"])
