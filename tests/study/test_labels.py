@@ -88,7 +88,7 @@ def test_relabelling_runs_nothing_and_every_output_has_the_label_as_text(cli, wr
     label = "@<b>\x1b[31m"
     ran = cli(*command, f"--scheduler={label}=sweep", "--scheduler=again=sweep")
     assert "Resuming: 2 of 2" in ran.err
-    assert "@<b>\\x1b[31m is sweep." in ran.out
+    assert "@<b>\\x1b[31m stands for sweep." in ran.out
     assert "\x1b" not in ran.out
     assert "@&lt;b&gt;" in (out / "report.html").read_text("utf-8")
     runs = pandas.read_csv(out / "runs.csv")

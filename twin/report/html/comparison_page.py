@@ -1,4 +1,4 @@
-"""Lays out the report of a comparison: failures, sweeps, results by scenario, and all the runs.
+"""Lays out the report of a comparison: an overview, failures, sweeps, each scenario, and the runs.
 
 The charts of sweeps are drawn by `assets/comparison.js`. The rest of the page needs no script.
 """
@@ -14,7 +14,9 @@ from twin.report.formatting import count, figure, one_line
 from twin.report.html import markup
 from twin.report.html.dot_plot import DotRow, dot_plot
 from twin.report.html.markup import Html, PageContent, plot, section, table, tag
+from twin.report.html.overview_table import overview_section
 from twin.report.text import comparison_verdict, comparison_wording
+from twin.report.text.comparison_overview import overview
 from twin.report.text.comparison_wording import SweepChart
 from twin.study.compare.comparison import Comparison, Pair, Run, SchedulerSummary
 from twin.study.metrics import Metric
@@ -31,12 +33,21 @@ def comparison_content(folder: Path) -> PageContent:
     comparison = read_comparison(folder)
     grouped = comparison_wording.summaries_by_scenario(comparison)
     charts = comparison_wording.sweep_charts(comparison)
-    title = f"Comparison · {count(len(comparison.runs), 'run')} · {count(len(grouped), 'setting')}"
+    settings = count(len(comparison.scenario_names), "setting")
+    title = f"Comparison · {count(len(comparison.runs), 'run')} · {settings}"
+    anchors = {scenario: f"setting-{number}" for number, scenario in enumerate(grouped, 1)}
+    standings = [
+        f'<div id="{anchors[scenario]}">{_scenario_section(comparison, summaries)}</div>'
+        for scenario, summaries in grouped.items()
+    ]
     summary = _summary(comparison, title)
+    if lead := overview(comparison):
+        failed = {run.scenario: "failures" for run in comparison.failed}
+        summary += overview_section(lead, failed | anchors)
     chapters = {
         "Failures": _failures_section(comparison),
         "Sweeps": "".join(_sweep_section(chart, index) for index, chart in enumerate(charts)),
-        "Standings": "".join(_scenario_section(comparison, group) for group in grouped.values()),
+        "Standings": "".join(standings),
         "Runs": _runs_section(folder, comparison.runs),
     }
     scripts = ("comparison.js",) if charts else ()
@@ -73,7 +84,7 @@ def _sweep_section(chart: SweepChart, index: int) -> str:
     if _bound_curve(chart):
         keys.append(tag("span", "lower bound (dashed)"))
     footnotes = comparison_wording.sweep_caveats(chart)
-    caption = "The mean over the seeds, with its 95% interval."
+    caption = f"{comparison_wording.explain_margin()} The bars show the same intervals."
     if footnotes:
         caption += " A hollow point has a caveat, and one that cannot be ranked is left out."
     return section(
@@ -87,7 +98,7 @@ def _sweep_section(chart: SweepChart, index: int) -> str:
 
 
 def _sweep_data(chart: SweepChart) -> dict[str, Any]:
-    """Return one chart for the script. `margins` are half-widths of 95% confidence intervals."""
+    """Return one chart for the script. `margins` are half-widths of 95% intervals, or None."""
     return {
         "metric": chart.metric.label,
         "axis": f"{chart.short_key} ({chart.unit})" if chart.unit else chart.short_key,
@@ -97,7 +108,8 @@ def _sweep_data(chart: SweepChart) -> dict[str, Any]:
                 "x": list(line),
                 "y": [summary.metric_mean if summary.ranked else None for summary in line.values()],
                 "hollow": [bool(summary.caveat) for summary in line.values()],
-                "margins": [summary.margin or 0 for summary in line.values()],
+                "margins": [summary.margin for summary in line.values()],
+                "texts": list(map(comparison_wording.mean_with_margin, line.values())),
             }
             for name, line in chart.lines.items()
         ],
@@ -131,7 +143,7 @@ def _scenario_section(comparison: Comparison, summaries: Sequence[SchedulerSumma
         parts.append(tag("p", comparison_wording.explain_wins(metric), "caption"))
     parts.append(table(*comparison_wording.operation_table(summaries)))
     # The verdict on a sole scenario is the page's headline already.
-    is_sole_scenario = len(summaries) == len(comparison.summary)
+    is_sole_scenario = len(comparison.scenario_names) == 1
     caption = "" if is_sole_scenario else comparison_verdict.verdict(comparison, scenario)
     return section(scenario, caption, *parts)
 
@@ -158,7 +170,9 @@ def _plot_seeds(comparison: Comparison, summaries: Sequence[SchedulerSummary]) -
     if bounds and _bound_applies(comparison.metric):
         dots = [_seed_dot(seed, bound) for seed, bound in bounds.items()]
         rows.append(DotRow("lower bound", sum(bounds.values()) / len(bounds), None, dots))
-    caption = f"{comparison.metric.label}: a dot for each seed, and the mean with its 95% interval."
+    caption = f"{comparison.metric.label}: a dot for each seed, and a diamond for the mean."
+    if any(row.margin for row in rows):
+        caption += " A bar is the 95% confidence interval of that mean."
     return dot_plot(rows, caption) if rows else ""
 
 
@@ -182,7 +196,8 @@ def _plot_differences(pairs: Sequence[Pair], metric: Metric) -> str:
     if why_no_best(metric):
         meaning = "higher" if metric.higher_is_better else "lower"
     caption = (
-        f"Differences on the same seeds. {side} of 0, the first is {meaning}. "
+        "Mean differences on the same seeds. A bar is the 95% confidence interval. "
+        f"{side} of 0, the first is {meaning}. "
         "A hollow mark may be chance, or has a caveat."
     )
     return dot_plot(rows, caption)

@@ -6,6 +6,7 @@ from twin.report.formatting import count, figure, one_line
 from twin.report.terminal.console import note, say, stdout, warn, wrap
 from twin.report.terminal.tables import show_table
 from twin.report.text import comparison_verdict, comparison_wording, run_wording
+from twin.report.text.comparison_overview import Cell, Overview, overview
 from twin.study.check import Verdict
 from twin.study.compare.comparison import Comparison, SchedulerSummary
 
@@ -13,11 +14,12 @@ _MAX_FAILURES_SHOWN = 5
 
 
 def show_comparison(comparison: Comparison) -> None:
-    """Print the results on each scenario, a table for each sweep, and any alarms."""
+    """Print the results on each scenario, a table for each sweep, the overview, and any alarms."""
     for scenario, summaries in comparison_wording.summaries_by_scenario(comparison).items():
         _show_scenario(comparison, scenario, summaries)
-    for chart in comparison_wording.sweep_charts(comparison):
-        say(f"{chart.title}: the mean and its 95% interval", "bold")
+    charts = comparison_wording.sweep_charts(comparison)
+    for chart in charts:
+        say(f"{chart.title}: the mean ± its 95% interval", "bold")
         show_table(*comparison_wording.sweep_table(chart))
         for footnote in comparison_wording.sweep_caveats(chart):
             say(footnote, "yellow")
@@ -25,10 +27,30 @@ def show_comparison(comparison: Comparison) -> None:
     if comparison.pairs and comparison.metric.has_direction:
         explanation = comparison_wording.explain_wins(comparison.metric)
         say("\n".join(wrap(explanation, stdout.width)), "dim")
+        stdout.print()
+    # The overview comes last, where it stays on the screen.
+    table = overview(comparison)
+    if table and (table.has_verdicts or not charts):  # A sole scheduler's sweep has it all.
+        _show_overview(table)
     for sentence in comparison_wording.explain_labels(comparison):
         say(sentence, "dim")
     for alarm in comparison_wording.alarms(comparison):
         say(alarm, "bold red")
+
+
+def _show_overview(table: Overview) -> None:
+    say(table.title, "bold")
+    rows = [[row.scenario, *map(_overview_cell, row.cells), row.verdict] for row in table.rows]
+    show_table(table.headers, [row[: len(table.headers)] for row in rows])
+    for footnote in table.footnotes:
+        say(footnote, "yellow")
+    if table.caption:
+        say("\n".join(wrap(table.caption, stdout.width)), "dim")
+
+
+def _overview_cell(cell: Cell) -> str:
+    text = f"best {cell.text}" if cell.is_best else cell.text
+    return f"{text} ({cell.remark})" if cell.remark else text
 
 
 def _show_scenario(

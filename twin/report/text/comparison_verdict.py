@@ -7,14 +7,30 @@ mean, and what stands against it.
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from twin.report.formatting import count, figure, one_line
 from twin.report.text.comparison_wording import best_word, summaries_by_scenario
 from twin.study.compare.comparison import TIE, Comparison, SchedulerSummary
+from twin.study.compare.jobs import BOUND_IN_TABLES
 from twin.study.metrics import Metric
 from twin.study.survivors import why_no_best
 
 _MAX_DOUBTS_IN_VERDICT = 2  # More would bury the verdict, so `further_caveats` has the others.
+
+
+class Judgement(NamedTuple):
+    """The verdict on one scenario.
+
+    Attributes:
+        text: The verdict in full.
+        in_brief: The same in a few words, for a table.
+        best: The scheduler that it calls best, or None.
+    """
+
+    text: str
+    in_brief: str
+    best: str | None = None
 
 
 def headline(comparison: Comparison) -> str:
@@ -23,23 +39,34 @@ def headline(comparison: Comparison) -> str:
     if not grouped:
         return "No run has finished."
     if len(grouped) == 1:
-        return verdict(comparison, next(iter(grouped)))
+        (scenario,) = grouped
+        text = verdict(comparison, scenario)
+        if len(comparison.scenario_names) > 1:
+            return f"Only {one_line(scenario)} has results: {text}"
+        return text
     if len({summary.scheduler for summary in comparison.summary}) == 1:
         sentence = _describe_range(comparison)
     else:
         sentence = _describe_leads(comparison)
     doubted = sum(bool(_doubts(comparison, scenario)) for scenario in grouped)
-    if doubted:
+    if why_no_best(comparison.metric) and comparison.pairs:
+        sentence += ". That figure makes no scheduler best"
+    elif doubted:
         sentence += f". Caveats cast doubt on {count(doubted, 'setting')}"
     return one_line(f"{sentence}.")
 
 
 def verdict(comparison: Comparison, scenario: str) -> str:
     """Say which scheduler did best on a scenario, and what stands against that."""
+    return judge(comparison, scenario).text
+
+
+def judge(comparison: Comparison, scenario: str) -> Judgement:
+    """Return the verdict on a scenario, with the scheduler that it calls best."""
     metric = comparison.metric
-    summaries = summaries_by_scenario(comparison)[scenario]
+    summaries = [summary for summary in comparison.summary if summary.scenario == scenario]
     if all(summary.metric_mean is None for summary in summaries):
-        return f"No run has a value for {one_line(metric.label)}."
+        return Judgement(f"No run has a value for {one_line(metric.label)}.", "no result")
     doubts = _doubts(comparison, scenario)
     if len(doubts) > _MAX_DOUBTS_IN_VERDICT:
         doubts[_MAX_DOUBTS_IN_VERDICT:] = ["more caveats follow"]
@@ -48,12 +75,15 @@ def verdict(comparison: Comparison, scenario: str) -> str:
     ranked = [summary for summary in summaries if summary.ranked]
     if all(summary.ranked for summary in _leaders(summaries, metric)):
         claim = _describe_lead(comparison, summaries, is_doubted=bool(doubts))
-        return one_line(f"{claim}. But {but}." if doubts else f"{claim}.")
+        if not doubts:
+            return claim._replace(text=one_line(f"{claim.text}."))
+        in_brief = "not judged" if why_no_best(metric) else "in doubt"
+        return Judgement(one_line(f"{claim.text}. But {but}."), in_brief)
     sentence = f"{metric.label} cannot rank these schedulers: {but}."
     if sum(summary.metric_mean is not None for summary in ranked) > 1:
         rest = _describe_lead(comparison, ranked, is_doubted=True)
-        sentence += f" Of the others, {rest}."
-    return one_line(sentence)
+        sentence += f" Of the others, {rest.text}."
+    return Judgement(one_line(sentence), "cannot rank")
 
 
 def further_caveats(comparison: Comparison, scenario: str) -> list[str]:
@@ -86,7 +116,7 @@ def _doubts(comparison: Comparison, scenario: str) -> list[str]:
         lacks_seeds = summary.metric_runs < leaders[0].metric_runs
         if summary.caveat and (summary in leaders or lost_plans or lacks_seeds):
             doubts.append(_clause(summary))
-    present = {"bound", *(summary.scheduler for summary in summaries)}
+    present = {BOUND_IN_TABLES, *(summary.scheduler for summary in summaries)}
     failed = dict.fromkeys(run.scheduler for run in comparison.failed if run.scenario == scenario)
     doubts += [f"{name} could not do any run" for name in failed if name not in present]
     if comparison.partial:
@@ -99,7 +129,7 @@ def _doubts(comparison: Comparison, scenario: str) -> list[str]:
 
 def _describe_lead(
     comparison: Comparison, summaries: Sequence[SchedulerSummary], is_doubted: bool
-) -> str:
+) -> Judgement:
     """Say which of `summaries` has the best mean, and how far the seeds bear that out."""
     metric = comparison.metric
     best, *tied = _leaders(summaries, metric)
@@ -107,31 +137,35 @@ def _describe_lead(
     quantity = f"mean {metric.label}"
     value = figure(best.metric_mean)
     if len(summaries) == 1:
-        return f"{name} has a {quantity} of {value}"
+        return Judgement(f"{name} has a {quantity} of {value}", "no rival")
     if tied:
         names = " and ".join(summary.scheduler for summary in (best, *tied))
-        return f"{names} tie, with a {quantity} of {value}"
+        return Judgement(f"{names} tie, with a {quantity} of {value}", "tie")
 
     lead = f"{name} has the {best_word(metric)} {quantity}, {value}"
     rivals = [each for each in summaries if each is not best and each.metric_mean is not None]
     if not rivals:
-        return f"{name} alone has a {quantity}, which is {value}"
+        return Judgement(f"{name} alone has a {quantity}, which is {value}", "no rival")
     if metric.ideal:  # A paired difference does not tell which of two is nearer to the ideal.
-        return lead
+        return Judgement(lead, "not judged")
     # Means over different seeds can be in the opposite order to the paired difference.
     better = [each.scheduler for each in rivals if _clearly_beats(comparison, each, best)]
     if better:
-        return f"{lead}, yet {' and '.join(better)} did better on the seeds that both have"
+        yet = f"yet {' and '.join(better)} did better on the seeds that both have"
+        return Judgement(f"{lead}, {yet}", "in doubt")
     close = [each.scheduler for each in rivals if not _clearly_beats(comparison, best, each)]
     if close:
         seeds = "one seed does" if best.metric_runs == 1 else "these seeds do"
-        return f"{lead}, but {seeds} not tell it apart from {' or '.join(close)}"
-    if _is_one_case(summaries):
-        claim = lead if is_doubted else f"{name} is best, with a {quantity} of {value}"
-        return f"{claim}, on this one case: every seed gave the same result"
+        but = f"but {seeds} not tell it apart from {' or '.join(close)}"
+        return Judgement(f"{lead}, {but}", "may be chance")
+    one_case = "on this one case: every seed gave the same result"
     if is_doubted:
-        return f"{lead}, by a significant margin"
-    return f"{name} is best, with a {quantity} of {value}, and its lead is beyond chance"
+        extent = one_case if _is_one_case(summaries) else "by a significant margin"
+        return Judgement(f"{lead}, {extent}", "in doubt")
+    claim = f"{name} is best, with a {quantity} of {value}"
+    if _is_one_case(summaries):
+        return Judgement(f"{claim}, {one_case}", "one case only", name)
+    return Judgement(f"{claim}, and its lead is beyond chance", "clear lead", name)
 
 
 def _describe_range(comparison: Comparison) -> str:

@@ -78,7 +78,15 @@ def explain_metric(metric: Metric) -> str:
 def explain_labels(comparison: Comparison) -> list[str]:
     """Return a sentence for each label, which says what it stands for."""
     labels = {run.label: run.real_scheduler for run in comparison.runs if run.label}
-    return [one_line(f"{label} is {scheduler}.") for label, scheduler in labels.items()]
+    return [one_line(f"{label} stands for {scheduler}.") for label, scheduler in labels.items()]
+
+
+def explain_margin() -> str:
+    """Say what ± means, which is the same wherever it follows a mean."""
+    return (
+        "± gives the 95% confidence interval of a mean over the seeds, by Student's t. "
+        "A mean without it is of one seed, or was the same on all."
+    )
 
 
 def explain_wins(metric: Metric) -> str:
@@ -231,7 +239,7 @@ def sweep_table(chart: SweepChart) -> _Table:
     values = sorted({value for line in chart.lines.values() for value in line})
     rows = []
     for value in values:
-        means = [_mean_with_margin(line.get(value)) for line in chart.lines.values()]
+        means = [mean_with_margin(line.get(value)) for line in chart.lines.values()]
         rows.append([f"{value:g} {chart.unit}".strip(), *means])
     return [chart.short_key, *map(one_line, chart.lines)], rows
 
@@ -249,12 +257,12 @@ def sweep_caveats(chart: SweepChart) -> list[str]:
     return notes
 
 
-def _mean_with_margin(summary: SchedulerSummary | None) -> str:
+def mean_with_margin(summary: SchedulerSummary | None) -> str:
     """Give the mean, ± half the width of its 95% confidence interval. A * marks a caveat."""
     if summary is None:
         return "–"
     if not summary.ranked:
         return "not ranked *"
     mean = figure(summary.metric_mean)
-    text = f"{mean} ± {figure(summary.margin)}" if summary.margin else mean
+    text = f"{mean} ± {figure(summary.margin)}" if (summary.margin or 0) > TIE else mean
     return f"{text} *" if summary.caveat else text

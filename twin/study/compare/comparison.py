@@ -62,6 +62,12 @@ class Comparison:
     metric: Metric = field(default_factory=Metric)
     grid: Grid = field(default_factory=Grid)
 
+    @property
+    def scenario_names(self) -> list[str]:
+        """The `scenario` of every row, and of every run that failed or is still to be done."""
+        named = [run.scenario for run in self.runs] + [run.scenario for run in self.failed]
+        return list(dict.fromkeys([*self.grid.scenarios, *named]))
+
     def to_dict(self) -> dict[str, Any]:
         """Return the content of `comparison.json`, which `twin compare --json` also prints."""
         return {"version": VERSION, **asdict(self)}

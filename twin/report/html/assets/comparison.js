@@ -5,15 +5,20 @@
 
 const MIN_RATIO_FOR_LOG_AXIS = 50; // Of the largest swept value to the smallest.
 const MAX_VALUES_AS_TICKS = 12;
+// One for each colour, so that the lines differ in print and for the colour-blind too.
+const SYMBOLS = ["circle", "square", "diamond", "triangle-up", "triangle-down", "star", "cross"];
 
 /** Draws a line with 95% error bars for each scheduler, and the lower bound if there is one. */
 function showSweep({ metric, axis: xTitle, lines, bound }, chartIndex) {
-  const traces = lines.map(({ name, x, y, margins, hollow }, i) => ({
+  const traces = lines.map(({ name, x, y, margins, texts, hollow }, i) => ({
     name: escapeLabel(name), x, y, mode: "lines+markers",
     line: { color: PALETTE[i % PALETTE.length] },
-    marker: { size: 8, symbol: hollow.map(isHollow => (isHollow ? "circle-open" : "circle")) },
+    marker: {
+      size: 9,
+      symbol: hollow.map(isHollow => SYMBOLS[i % SYMBOLS.length] + (isHollow ? "-open" : "")),
+    },
     error_y: { array: margins, thickness: 1.5, width: 4 },
-    customdata: margins, hovertemplate: "%{x}: %{y:.3f} ± %{customdata:.3f}",
+    customdata: texts, hovertemplate: "%{x}: %{customdata}",
   }));
   if (bound.length) {
     traces.push({
@@ -29,9 +34,8 @@ function showSweep({ metric, axis: xTitle, lines, bound }, chartIndex) {
       type: isLogarithmic ? "log" : "linear",
       tickvals: values.length <= MAX_VALUES_AS_TICKS ? values : undefined,
     }),
-    yaxis: axis(`mean ${escapeLabel(metric)}`, {
-      rangemode: "nonnegative", autorangeoptions: { include: 0 },
-    }),
+    // An interval may reach below 0, and would look lopsided if the axis cut it off there.
+    yaxis: axis(`mean ${escapeLabel(metric)}`, { rangemode: "tozero" }),
   });
 }
 
