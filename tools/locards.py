@@ -159,7 +159,7 @@ def main() -> None:
     ]
     print_table(
         f"Horizontal error, with {TIMING_NOISE_NS} ns "
-        f"and the barometric height ± {HEIGHT_ERROR_M} m",
+        f"and the barometric height with an SD of {HEIGHT_ERROR_M} m",
         headers,
         [table_row(name, errors) for name, errors in errors_by_set.items() if errors],
     )

@@ -10,8 +10,8 @@ from tools.studies.comparer import (
     SWEEP_UTILIZATION,
     Comparer,
     format_difference,
-    format_theta,
     summaries_by_scenario,
+    theta_cells,
 )
 
 _OVERLAPPING_GREEDY = "tools/studies/overlapping_greedy.py:OverlappingGreedy"
@@ -34,13 +34,13 @@ def greedy_overlap(comparer: Comparer) -> None:
         rows.append(
             [
                 utilization,
-                format_theta(summaries["greedy"]),
-                format_theta(summaries[_OVERLAPPING_GREEDY]),
+                *theta_cells(summaries["greedy"]),
+                *theta_cells(summaries[_OVERLAPPING_GREEDY]),
                 paper_theta,
             ]
         )
     title = f"Greedy at λ = {track_share}, on {comparison.summary[0].runs} instances"
-    print_table(title, ["μ", "ours", "with overlap allowed", "paper"], rows)
+    print_table(title, ["μ", "ours", "SD", "with overlap allowed", "SD", "paper"], rows)
 
 
 def lp_vertex(comparer: Comparer) -> None:
@@ -57,8 +57,8 @@ def lp_vertex(comparer: Comparer) -> None:
     (pair,) = solvers.pairs
     print_table(
         f"ResourceTune at μ = 2 and λ = 0.75, on {pair.runs} instances",
-        ["warm GLOP", "cold CBC", "difference (95% CI)"],
-        [[format_theta(glop), format_theta(cbc), format_difference(pair)]],
+        ["warm GLOP", "SD", "cold CBC", "SD", "difference (95% CI)"],
+        [[*theta_cells(glop), *theta_cells(cbc), format_difference(pair)]],
     )
 
     block = published.INSTANCES

@@ -90,9 +90,10 @@ def count_lost_plans(runs: Sequence[Run]) -> int:
     return sum(run.deadline_misses + run.scheduler_errors for run in runs)
 
 
-def format_theta(summary: SchedulerSummary) -> str:
-    """Format the mean of Θ ± its standard deviation."""
-    return f"{summary.theta_mean:.3f} ± {summary.theta_sd or 0:.3f}"
+def theta_cells(summary: SchedulerSummary) -> list[str]:
+    """Format the mean of Θ and its standard deviation, which a single run does not have."""
+    deviation = "–" if summary.theta_sd is None else f"{summary.theta_sd:.3f}"
+    return [f"{summary.theta_mean:.3f}", deviation]
 
 
 def format_difference(pair: Pair) -> str:

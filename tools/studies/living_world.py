@@ -4,7 +4,7 @@ The table is in docs/living-world.md.
 """
 
 from tools.markdown import print_table
-from tools.studies.comparer import Comparer, format_difference, format_theta
+from tools.studies.comparer import Comparer, format_difference, theta_cells
 from tools.studies.shortfall import compare_with_resourcetune
 from twin.study.compare.comparison import SchedulerSummary
 
@@ -22,6 +22,7 @@ def scenarios(comparer: Comparer) -> None:
         "scenario",
         "scheduler",
         "Θ",
+        "SD",
         "difference (95% CI)",
         "time to discover",
         "never found",
@@ -35,4 +36,4 @@ def _table_row(scenario: str, summary: SchedulerSummary, difference: str) -> lis
         discovery = ["told", "–"]
     else:
         discovery = [f"{delay_s:.1f} s", f"{summary.never_found:.1f}"]
-    return [scenario, summary.scheduler, format_theta(summary), difference, *discovery]
+    return [scenario, summary.scheduler, *theta_cells(summary), difference, *discovery]

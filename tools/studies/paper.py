@@ -16,8 +16,8 @@ from tools.studies.comparer import (
     SWEEP_ALL_CELLS,
     SWEEP_TRACK_SHARE,
     Comparer,
-    format_theta,
     summaries_by_scenario,
+    theta_cells,
 )
 from tools.studies.first_lp import first_lp
 from twin.study.compare.comparison import Comparison
@@ -39,12 +39,14 @@ def objective(comparer: Comparer) -> None:
         for scheduler, paper_figures in published.OBJECTIVE.items():
             ours = summaries[scheduler]
             paper_theta, paper_wins = paper_figures[index]
-            row.append(f"{format_theta(ours)} ({paper_theta:.3f})")
+            mean, standard_deviation = theta_cells(ours)
+            row += [f"{mean} ({paper_theta:.3f})", standard_deviation]
             row.append(_format_deviation(ours.theta_mean, paper_theta))
             row.append(f"{ours.wins} ({paper_wins})")
         row.append(summaries["greedy"].ties)  # With two schedulers, both have the same ties.
         rows.append(row)
-    headers = ["μ", "λ", "ResourceTune", "off by", "wins", "greedy", "off by", "wins", "ties"]
+    headers = ["μ", "λ", "ResourceTune", "SD", "off by", "wins"]
+    headers += ["greedy", "SD", "off by", "wins", "ties"]
     instances = comparison.summary[0].runs
     title = f"Θ on {instances} instances a cell; {_count_misses(comparison)} deadlines missed"
     print_table(title, headers, rows)

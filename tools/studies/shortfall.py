@@ -10,9 +10,9 @@ from tools.studies.comparer import (
     SWEEP_ALL_CELLS,
     Comparer,
     count_lost_plans,
-    format_theta,
     runs_of,
     summaries_by_scenario,
+    theta_cells,
 )
 from twin.study.compare.comparison import Comparison, Run
 
@@ -90,14 +90,14 @@ def floors(comparer: Comparer) -> None:
         rows.append(
             [
                 summary.scheduler,
-                format_theta(summary),
+                *theta_cells(summary),
                 f"{fmean(run.theta_tracks for run in runs):.3f}",
                 f"{fmean(run.worst_share_of_goal for run in runs):.0%}",
                 f"{fmean(run.never_observed_share for run in runs):.1%}",
                 f"{fmean(run.longest_gap_seconds for run in runs):.0f} s",
             ]
         )
-    headers = ["scheduler", "Θ", "from tracks", "worst served", "never heard", "longest gap"]
+    headers = ["scheduler", "Θ", "SD", "from tracks", "worst served", "never heard", "longest gap"]
     instances = comparison.summary[0].runs
     print_table(f"Means at μ = 3 and λ = 0.5, on {instances} instances", headers, rows)
 
@@ -109,5 +109,6 @@ def other_runs(comparer: Comparer) -> None:
         comparison = compare_with_resourcetune(comparer, f"scenarios/{name}", f"--plans={plans}")
         resourcetune, shortfall = comparison.summary
         wins = f"{shortfall.wins} of {shortfall.runs}"
-        rows.append([name, plans, format_theta(resourcetune), format_theta(shortfall), wins])
-    print_table("Other runs", ["scenario", "plans", "ResourceTune", "shortfall", "wins"], rows)
+        rows.append([name, plans, *theta_cells(resourcetune), *theta_cells(shortfall), wins])
+    headers = ["scenario", "plans", "ResourceTune", "SD", "shortfall", "SD", "wins"]
+    print_table("Other runs", headers, rows)

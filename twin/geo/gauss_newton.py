@@ -10,7 +10,7 @@ Objective. The estimate of each fix is the position p that minimises
 The sum is over the nodes that heard the signal. tᵢ is the arrival time at node i, rᵢ(p) the
 straight-line range from it, and c the speed of the signal. A bar marks the mean over those nodes,
 and subtracting it removes the unknown time of emission. σ = c·σₜ is the timing noise in metres,
-and h₀ ± σₕ is the prior on the height h(p).
+and the prior on the height h(p) has mean h₀ and standard deviation σₕ.
 
 Method. Gauss–Newton, with Levenberg's damping, takes steps δ in local east, north and up:
 

@@ -9,7 +9,7 @@ Here sᵢ is the node's site, c is the speed of radio waves in air, and σ is th
 standard deviation. The emission time t₀ is drawn with a standard deviation of 1 ms, so that only
 the differences between the times say anything of p.
 
-The solver is also given a prior h₀ ± σₕ on the target's height, whose true value is h:
+The solver is also given a prior N(h₀, σₕ²) on the target's height, whose true value is h:
 
     h₀ = h + σₕ·η    if the track has a `height_error`, which is then σₕ
 
