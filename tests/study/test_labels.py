@@ -112,3 +112,9 @@ def test_a_run_and_a_check_take_a_label_too(cli, write, tmp_path):
     assert "ours=greedy" in cli(*gate, "--scheduler=ours=greedy").out
     with pytest.raises(twin.InputError, match="found 2"):
         twin.run(scenario(WORLD), scheduler={"a": Greedy, "b": Sweep})
+
+
+def test_a_label_may_not_be_what_options_make_of_another_name():
+    schedulers = [Tunable, {"Tunable depth=1": Sweep}]
+    with pytest.raises(twin.InputError, match="two schedulers are called 'Tunable depth=1'"):
+        twin.compare(scenario(WORLD), schedulers, options={"depth": 1})

@@ -167,6 +167,7 @@ def plan_jobs(
                     swept_in_scheduler=option_sweeps[name].cells(options),
                 )
                 jobs_of_seed.append(_labelled(job, option_sweeps[name]) if contender.label else job)
+        _require_distinct_labels(jobs_of_seed)
         for job in jobs_of_seed:
             variant = repr((job.scheduler_name, job.trial.options))
             if variant not in checked_variants:
@@ -320,6 +321,17 @@ def _labelled(job: Job, sweeps: _OwnSweeps) -> Job:
     swept = {key: value for key, value in job.option_values.items() if key in sweeps.written_as}
     fixed = {key: value for key, value in job.option_values.items() if key not in swept}
     return replace(job, option_values=swept, real_scheduler=make_label(job.trial.scheduler, fixed))
+
+
+def _require_distinct_labels(jobs: Sequence[Job]) -> None:
+    """Refuse a label such as "shortfall floor=0" if options give another scheduler that name."""
+    names = Counter(job.scheduler_label for job in jobs)
+    for job in jobs:
+        if job.real_scheduler and names[job.scheduler_label] > 1:
+            raise InputError(
+                f"--scheduler: with their options, two schedulers are called "
+                f"{quote(job.scheduler_label)}. Give each a label, and each swept value once."
+            )
 
 
 def _with_seed(job: Job, seed: int) -> Job:
