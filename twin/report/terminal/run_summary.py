@@ -59,7 +59,7 @@ def show_failures(result: Result, folder: Path | None) -> None:
     if folder:
         saved = request_file(folder, result.failures[0].plan)
         note(f"To have that request again: twin.load_request({str(saved)!r})")
-    elif result.scheduler == "replay" or result.scheduler.startswith("exec:"):
+    elif result.scheduler == "replay" or "exec:" in result.scheduler:  # It may follow a label.
         note("With --out DIR, the request is kept.")
     else:
         note("With --out DIR, the request is kept. With --in-process, a debugger can step in.")
