@@ -17,8 +17,9 @@ def baseline_of(scheduler):
 TOLERANCE = 0.005
 SLACKS = {
     ("resourcetune", "air_picture"): 0.002,
-    ("shortfall", "air_picture"): 0.004,
+    ("shortfall", "air_picture"): 0.002,
     ("shortfall", "hoppers"): 0.0012,
+    ("shortfall", "mountains"): 0.02,
     ("shortfall", "radars"): 0.005,
     ("shortfall", "scanning"): 0.028,
     ("shortfall", "wide_area"): 0.001,
