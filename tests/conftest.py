@@ -14,6 +14,28 @@ from hypothesis import HealthCheck, settings
 from twin.cli.main import main
 from twin.schedulers import SHIPPED
 
+# These folders, modules and tests are marked `slow`, as is any test that opens a browser.
+# `tools/test --quick` leaves them out. Most of them start processes, or make long runs.
+SLOW = (
+    "tests/api/test_commands.py",
+    "tests/api/test_debugging.py",
+    "tests/bound/test_bound.py",
+    "tests/bound/test_online_bound.py",
+    "tests/cli/",
+    "tests/gym/",
+    "tests/hosting/",
+    "tests/report/test_comparison_report.py",
+    "tests/scenario/test_every_key.py",
+    "tests/scenario/test_terrain.py",
+    "tests/schedulers/",
+    "tests/study/",
+    "tests/test_docs.py::test_the_examples_work",
+    "tests/test_docs.py::test_the_site_builds",
+    "tests/test_packaging.py",
+    "tests/world/test_positions.py",
+    "tests/world/test_signals.py",
+)
+
 # NumPy reads this when it is first imported, so nothing above may import it.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # A shell's background job ignores Ctrl-C, and would pass that on to the commands that we interrupt.
@@ -29,8 +51,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 # Typer builds every command from its annotations on each call, which takes longer than most tests.
 typer.main.get_command = functools.cache(typer.main.get_command)
-# Each collection of garbage would walk all that the tests import, so collect less and less often.
+# The garbage collector would walk all that the tests import. So it runs less often, and whatever
+# has been imported when the tests start is frozen.
 gc.set_threshold(50_000)
+
+
+def pytest_itemcollected(item):
+    if item.nodeid.startswith(SLOW) or "browser" in item.fixturenames:
+        item.add_marker("slow")
 
 
 def pytest_collection_finish():
