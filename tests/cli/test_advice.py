@@ -61,7 +61,7 @@ def shell(cli, write, monkeypatch):
         ),
         (COVERAGE, "--at 50,15 --out m.html", "Leave out --at or --out", "--at 50,15"),
         (COVERAGE, "--at 50", "like 50.1,14.3", "--at 50.1,14.3"),
-        (COVERAGE, "--out m.tif", ".html or .geojson", "--out m.geojson"),
+        (COVERAGE, "--out m.png", ".geojson", "--out m.geojson"),
         (COVERAGE, "--eirp 1kW", "Give all three", POWER),
         (COVERAGE, "--size 1", "Give 2 to 1000", "--size 2"),
     ],

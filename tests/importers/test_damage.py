@@ -59,6 +59,6 @@ def test_a_damaged_file_never_gives_a_traceback(tmp_path, text, edits):
     path.write_text(text, "utf-8")
     with suppress(InputError), warnings.catch_warnings(action="error", category=RuntimeWarning):
         findings = formats.read(path, Hints(keep_waterfalls=True))
-        scenario, account = assemble(path, findings, Goals(), load_base(None))
+        scenario, account = assemble(path, findings, Goals(), load_base(None), None)
         assert scenario.startswith("# Imported from input.")
         json.dumps(import_content("input", findings, account).data, allow_nan=False)
