@@ -118,7 +118,8 @@ def _reason(track: TrackResult, position: Position) -> str:
         unfixed_steps = track.active_steps - track.observed_steps
         if (1 - tracked_share) * track.active_steps > unfixed_steps + 0.5 and flaw:
             return f"{text}, since fixes were {flaw}"
-        return f"{text}, and its first fix took {first_fix}"
+        text += f", and its first fix took {first_fix}"
+        return f"{text}, but may have been {flaw} to start a track" if flaw else text
     text = f"its RMS error was {format_metres(track.position_rmse_m)}"
     text += f", from fixes with an error of {format_metres(track.fix_rmse_m or 0)}"
     if track.longest_gap_seconds:
