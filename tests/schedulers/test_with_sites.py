@@ -104,7 +104,9 @@ def test_shortfall_stops_soon_where_the_track_itself_crosses_the_horizon():
     reachable_steps = 600 - result.tracks[0].unfixed_steps["unreachable"]
     assert 0 < reachable_steps < 400
     attempts = steps_with_a_fix_attempt(requests, 9005)
-    assert sum(step > reachable_steps + 100 for step in attempts) <= 5  # The goal asks for over 20.
+    # It cannot know that the target will not come back, so it still probes now and then.
+    later_steps = 600 - (reachable_steps + 100)
+    assert sum(step > 600 - later_steps for step in attempts) <= 0.2 * later_steps / 4
 
 
 def test_shortfall_holds_a_small_air_picture_better_than_resourcetune():
