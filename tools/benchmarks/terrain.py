@@ -11,7 +11,7 @@ from twin.geo.terrain.skyline import Skyline
 from twin.truth.ground_truth import links_of
 
 MOUNTAINS = "scenarios/mountains.yaml"
-_TURNS = 3
+_TURNS = 5
 _POWER_BUDGET = {"system.sensitivity": -90} | {
     f"generate.traffic.{kind}.eirp": 75 for kind in range(3)
 }
