@@ -37,11 +37,8 @@ def wide(seed: int) -> ScenarioData:
         {"kind": "airliner", "share": 2, "height": [1000, 9000], **common},
         {"kind": "agile", "share": 1, "height": [150, 5000], **common},
     ]
-    generate = {"tracks": rng.integer(20, 60), "surveys": 0, "band": _BAND_MHZ, "traffic": traffic}
-    generate["utilization"] = 0.1  # The traffic gives the tracks their goals.
-    receivers = system["nodes"] * system["receivers_per_node"]
-    surveys = _two_surveys(receivers * rng.between(0.15, 0.4))
-    return {"seed": seed, "plans": 60, "system": system, "generate": generate, "surveys": surveys}
+    track_count = rng.integer(20, 60)
+    return _with_traffic(seed, system, traffic, track_count, survey_load=rng.between(0.15, 0.4))
 
 
 def weak_signals(seed: int) -> ScenarioData:
@@ -86,11 +83,8 @@ def mountains(seed: int) -> ScenarioData:
         {"kind": "airliner", "share": 1, "height": [1000, 6000], **common},
         {"kind": "agile", "share": 1, "height": [150, 800], **common},
     ]
-    generate = {"tracks": rng.integer(15, 40), "surveys": 0, "band": _BAND_MHZ, "traffic": traffic}
-    generate["utilization"] = 0.1  # The traffic gives the tracks their goals.
-    receivers = system["nodes"] * system["receivers_per_node"]
-    surveys = _two_surveys(receivers * rng.between(0.15, 0.5))
-    return {"seed": seed, "plans": 60, "system": system, "generate": generate, "surveys": surveys}
+    track_count = rng.integer(15, 40)
+    return _with_traffic(seed, system, traffic, track_count, survey_load=rng.between(0.15, 0.5))
 
 
 def mixed(seed: int) -> ScenarioData:
@@ -130,6 +124,20 @@ def mixed(seed: int) -> ScenarioData:
             "traffic": {"kind": "agile", "accuracy": 1000, "height_error": 200},
         }
     return data
+
+
+def _with_traffic(
+    seed: int,
+    system: ScenarioData,
+    traffic: list[ScenarioData],
+    track_count: int,
+    survey_load: float,
+) -> ScenarioData:
+    """Return a scenario with this traffic, whose surveys need a given share of the receivers."""
+    generate = {"tracks": track_count, "surveys": 0, "band": _BAND_MHZ, "traffic": traffic}
+    generate["utilization"] = 0.1  # The traffic gives the tracks their goals.
+    surveys = _two_surveys(system["nodes"] * system["receivers_per_node"] * survey_load)
+    return {"seed": seed, "plans": 60, "system": system, "generate": generate, "surveys": surveys}
 
 
 def _draw_network(rng: ScenarioRng, nodes: int, radius_km: float) -> ScenarioData:

@@ -8,6 +8,7 @@ from numbers import Integral
 import numpy as np
 from scipy import special
 
+from twin.api.array_arguments import finite_array
 from twin.errors import InputError, quote
 from twin.geo import tdoa
 from twin.geo.cramer_rao import Network, horizontal_rms_error
@@ -101,14 +102,14 @@ def locate(
     if height is None:
         height = airliner.height_m
     for name, sigma in (("timing_noise_ns", timing_noise_ns), ("height_error", height_error)):
-        if _finite_array(name, sigma, "a number") < 0:
+        if finite_array(name, sigma, "a number") < 0:
             raise InputError(f"{name}: is negative. Give a standard deviation.")
 
     # The solver works on many fixes at once, and this is a batch of one.
     measured = Measurements(
         arrival_ns=delays_ns[None],
         heard=np.ones((1, len(site_positions)), bool),
-        prior_height_m=_finite_array("height", [height], "metres, or None"),
+        prior_height_m=finite_array("height", [height], "metres, or None"),
         prior_height_sigma_m=np.array([height_error], float),
     )
     solutions = tdoa.solve(Network(site_positions, timing_noise_ns), measured)
@@ -127,7 +128,7 @@ def locate(
 
 def _parse_sites(sites: Sequence[Sequence[float]]) -> Floats:
     """Return the sites as (nodes, 3) geodetic positions, or raise InputError."""
-    positions = _finite_array("sites", sites, "(lat, lon, height) for each")
+    positions = finite_array("sites", sites, "(lat, lon, height) for each")
     if positions.ndim != 2 or positions.shape[1] != 3 or len(positions) < tdoa.MIN_NODES:
         raise InputError(f"sites: found {quote(sites)}. Give 3 or more of (lat, lon, height).")
     if (np.abs(positions[:, 0]) > 90).any():
@@ -139,20 +140,9 @@ def _parse_sites(sites: Sequence[Sequence[float]]) -> Floats:
 
 def _delays_after_first(arrival_ns: Sequence[float], site_count: int) -> Floats:
     """Return each arrival time less the earliest, (nodes,) in ns, or raise InputError."""
-    if _finite_array("arrival_ns", arrival_ns, "nanoseconds").shape != (site_count,):
+    if finite_array("arrival_ns", arrival_ns, "nanoseconds").shape != (site_count,):
         raise InputError(f"arrival_ns: needs one time for each of the {site_count} sites.")
     # Integers are subtracted as such, because a float cannot hold nanoseconds since 1970 exactly.
     times_ns = [int(time) if isinstance(time, Integral) else float(time) for time in arrival_ns]
     earliest_ns = min(times_ns)
     return np.array([time - earliest_ns for time in times_ns], float)
-
-
-def _finite_array(name: str, given: object, wanted: str) -> Floats:
-    """Convert the argument `name` to floats, or raise InputError saying what is `wanted`."""
-    try:
-        values = np.array(given, float)
-    except (TypeError, ValueError):
-        values = np.array(math.nan)
-    if not np.isfinite(values).all():
-        raise InputError(f"{name}: found {quote(given)}. Give {wanted}.")
-    return values

@@ -1,16 +1,16 @@
 """`twin.line_of_sight` and `twin.diffraction_loss`: what the ground does to a radio path."""
 
-import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from twin.api.array_arguments import finite_array
 from twin.api.scenarios import Source, load_system
 from twin.errors import InputError, quote
 from twin.geo.terrain.diffraction import delta_bullington_db
 from twin.geo.terrain.landscape import EARTH_RADIUS_M
-from twin.model.arrays import Bools, Floats
+from twin.model.arrays import Bools
 from twin.scenario.schema import location_of
 from twin.truth.ground_truth import links_of
 
@@ -44,7 +44,7 @@ def line_of_sight(scenario: Source, points: ArrayLike, *, above: str = "sea") ->
         raise InputError(f"{location}: is missing, so nothing sees. Give one for each node.")
     if above not in ("sea", "ground"):
         raise InputError(f"above: found {quote(above)}. Give 'sea' or 'ground'.")
-    geodetic = _finite_numbers("points", points)
+    geodetic = finite_array("points", points)
     if not geodetic.size:
         return np.zeros((0, len(loaded.system.sites)), bool)
     if geodetic.ndim != 2 or geodetic.shape[1] != 3:
@@ -95,8 +95,8 @@ def diffraction_loss(
         >>> round(ridge)
         41
     """
-    distances_m = 1000 * _finite_numbers("distance_km", distance_km)
-    ground_m = _finite_numbers("height_m", height_m)
+    distances_m = 1000 * finite_array("distance_km", distance_km)
+    ground_m = finite_array("height_m", height_m)
     if distances_m.ndim != 1 or len(distances_m) < 3 or (np.diff(distances_m) <= 0).any():
         raise InputError("distance_km: is no profile. Give three or more distances, which rise.")
     if ground_m.shape != distances_m.shape:
@@ -115,18 +115,8 @@ def diffraction_loss(
     return float(losses_db[0])
 
 
-def _finite_numbers(name: str, values: ArrayLike) -> Floats:
-    try:
-        numbers = np.array(values, float)
-    except (TypeError, ValueError):
-        numbers = np.array(math.nan)
-    if not np.isfinite(numbers).all():
-        raise InputError(f"{name}: found {quote(values)}. Give finite numbers, with none missing.")
-    return numbers
-
-
 def _number(name: str, value: Any, may_be_zero: bool = True) -> float:
-    number = _finite_numbers(name, value)
+    number = finite_array(name, value)
     if number.ndim or number < 0 or (number == 0 and not may_be_zero):
         wanted = "of 0 or more" if may_be_zero else "above 0"
         raise InputError(f"{name}: found {quote(value)}. Give one number {wanted}.")

@@ -12,14 +12,15 @@ from twin.model.numbers import percent
 from twin.scenario.schema import Scenario, location_of
 from twin.scenario.sections import TrackSpec
 
-_MIN_DEPTH_M = 1.0  # Less is rounding, such as a ship at 0 m on a model of the sea at 0.3 m.
+MIN_DEPTH_M = 1.0
+"""How far under the ground counts. Less is rounding, as for a ship at 0 m on a sea at 0.3 m."""
 
 
 def find_site_faults(scenario: Scenario, sites: Floats, landscape: Landscape) -> Iterator[str]:
     """Yield a warning for each site under the ground, and one for all those outside the files."""
     names = [site.name for site in scenario.system.build().sites]
     ground_m = landscape.ground_m(sites)
-    for node in np.flatnonzero(ground_m - sites[:, 2] > _MIN_DEPTH_M).tolist():
+    for node in np.flatnonzero(ground_m - sites[:, 2] > MIN_DEPTH_M).tolist():
         yield (
             f"{location_of(scenario, 'system', 'sites', node)}: site {quote(names[node])} is "
             f"{ground_m[node] - sites[node, 2]:,.0f} m under the ground, which lies at "
@@ -48,7 +49,7 @@ def find_path_faults(
         track.id: float((landscape.ground_m(positions) - positions[:, 2]).max())
         for track, positions in samples
     }
-    buried = [track_id for track_id, depth_m in depths_m.items() if depth_m > _MIN_DEPTH_M]
+    buried = [track_id for track_id, depth_m in depths_m.items() if depth_m > MIN_DEPTH_M]
     if buried:
         yield (
             f"{location}: {len(buried):,} of the paths run under the ground ({list_some(buried)}), "

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from twin.errors import quote
+from twin.errors import list_some
 from twin.geo import earth, propagation
 from twin.importers.findings import Findings
 from twin.importers.paths import motion
@@ -16,7 +16,6 @@ from twin.importers.paths.position_log import PositionLog, PositionReport, Sympt
 from twin.model.arrays import Floats
 from twin.model.sites_and_motion import Site
 
-_MAX_TARGETS_NAMED = 3
 _MAX_USUAL_HEIGHT_M = 20_000  # An airliner's feet exceed this if they are taken for metres.
 # Aircraft seldom hold this speed below this height, but seem to if 35.000 ft is read as 35 ft.
 _CRUISE_M_PER_S = 150.0
@@ -40,9 +39,7 @@ def warn_of_misreads(
         names = list(dict.fromkeys(names))
         if not names:
             return
-        listed = ", ".join(map(quote, names[:_MAX_TARGETS_NAMED]))
-        more = ", …" if len(names) > _MAX_TARGETS_NAMED else ""
-        targets = f"{len(names):,} of {len(kept):,} targets ({listed}{more})"
+        targets = f"{len(names):,} of {len(kept):,} targets ({list_some(names)})"
         findings.warn(f"{sign} in {targets}. {log.remedies[symptom]}")
 
     erratic = [s.name for s in segments if _is_erratic(s, kept[s.name])]

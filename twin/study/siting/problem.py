@@ -21,13 +21,13 @@ from twin.study.coverage_map import Probe
 from twin.study.distinct_names import number_duplicates
 from twin.study.siting.area import Area
 from twin.study.siting.candidates import propose
+from twin.truth.terrain_warnings import MIN_DEPTH_M
 
 DEFAULT_MAST_M = 20.0
 _MAX_CANDIDATES = 5000  # Time and memory grow in proportion.
 _MAX_NAMES_SUGGESTED = 20
 _SAME_PLACE_DECIMALS = 5  # Of a degree, which is about a metre
 _BOUNDS_DECIMALS = 3  # This drops the half cell by which a tile overhangs its whole degrees.
-_MIN_DEPTH_M = 1.0  # An antenna that is less far under the ground may be so by rounding.
 _POINTS_CHECKED = 10_000
 _MIN_SHARE_OUTSIDE = 0.005  # Less of the area outside the elevation files is a matter of rounding.
 
@@ -109,7 +109,7 @@ class Problem:
                 yield "--above ground: without system.terrain, the ground is at sea level."
             return
         own = self.antennas()[: self.kept]
-        for index in np.flatnonzero(self.landscape.ground_m(own) - own[:, 2] > _MIN_DEPTH_M):
+        for index in np.flatnonzero(self.landscape.ground_m(own) - own[:, 2] > MIN_DEPTH_M):
             yield (
                 f"--keep: site {quote(self.candidates[index].name)} is under the ground, so it "
                 "sees little or nothing. In place of its height, give its mast."
