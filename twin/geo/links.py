@@ -29,7 +29,7 @@ import numpy as np
 from twin.geo import earth, propagation
 from twin.geo.terrain import diffraction
 from twin.geo.terrain.landscape import Landscape
-from twin.geo.terrain.skyline import Skyline, ground_along
+from twin.geo.terrain.skyline import BEARINGS, Skyline, ground_along
 from twin.model.arrays import Bools, Floats
 
 _CLEAR_NU = -math.sqrt(2)  # ν of an edge at the rim of the first Fresnel zone
@@ -88,16 +88,22 @@ class Links:
     Args:
         sites: (nodes, 3) the antennas' geodetic positions.
         landscape: The terrain, or None for a smooth earth at sea level.
-        skylines: The sites' tables. By default the landscape makes full ones, on first use.
+        range_m: How far the sites' tables need to go. Such tables are quicker to make, and are not
+            kept for others. The default, None, takes the landscape's own, which have no limit.
+        bearings: The number of bearings in each table, if `range_m` is given.
     """
 
     def __init__(
-        self, sites: Floats, landscape: Landscape | None, skylines: Sequence[Skyline] = ()
+        self,
+        sites: Floats,
+        landscape: Landscape | None,
+        range_m: float | None = None,
+        bearings: int = BEARINGS,
     ) -> None:
         self.sites = sites
         self.landscape = landscape
-        if skylines:
-            self._skylines = list(skylines)
+        self._range_m = range_m
+        self._bearings = bearings
 
     def in_sight(self, geodetic: Floats) -> Bools:
         """Return whether each site has each position in line of sight, (n, nodes)."""
@@ -138,7 +144,12 @@ class Links:
     @cached_property
     def _skylines(self) -> list[Skyline]:
         assert self.landscape
-        return [self.landscape.skyline(site) for site in self.sites]
+        if self._range_m is None:
+            return [self.landscape.skyline(site) for site in self.sites]
+        ground, radius_m = self.landscape.ground, self.landscape.radius_m
+        return [
+            Skyline(ground, site, radius_m, self._range_m, self._bearings) for site in self.sites
+        ]
 
     @cached_property
     def _ground_under_sites_m(self) -> Floats:

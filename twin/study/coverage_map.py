@@ -26,7 +26,6 @@ from twin.geo.links import Links, PowerBudget
 from twin.geo.projection import Projection
 from twin.geo.tdoa import MIN_NODES
 from twin.geo.terrain.landscape import Landscape
-from twin.geo.terrain.skyline import Skyline
 from twin.model.arrays import Bools, Floats, Integers
 from twin.model.system import System
 from twin.study.coverage_extent import default_half_width_m
@@ -251,8 +250,7 @@ def _links_over(positions: Floats, site: Floats, landscape: Landscape | None) ->
     if landscape is None:
         return Links(site[None], None)
     range_m = float(np.hypot(*Projection(site).project(positions).T).max())
-    table = Skyline(landscape.ground, site, landscape.radius_m, range_m)
-    return Links(site[None], landscape, [table])
+    return Links(site[None], landscape, range_m)
 
 
 def _errors_m(

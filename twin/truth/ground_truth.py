@@ -67,7 +67,7 @@ class GroundTruth:
         return links_of(self.scenario)
 
     def __getstate__(self) -> dict[str, Any]:
-        """Leave out `links`, which may hold open files, when this is sent to another process."""
+        """Leave out `links` when pickled, so that another process checks its elevation files."""
         return {name: value for name, value in vars(self).items() if name != "links"}
 
     def has_position(self, track: TrackSpec) -> bool:

@@ -39,11 +39,19 @@ class Landscape:
         raised[..., 2] += self.ground_m(geodetic)
         return raised
 
+    def skylines_of(self, sites: Floats) -> Skylines:
+        """Return the tables of (nodes, 3) antennas, in the form of `skylines`."""
+        return {_key(site): self.skyline(site) for site in sites}
+
     def skyline(self, site: Floats) -> Skyline:
         """Return the table for an antenna at a geodetic position, making it on first use."""
-        key = tuple(site.tolist())
+        key = _key(site)
         if key not in self.skylines:
             while sum(table.nbytes for table in self.skylines.values()) > _MAX_KEPT_BYTES:
                 del self.skylines[next(iter(self.skylines))]
             self.skylines[key] = Skyline(self.ground, site, self.radius_m)
         return self.skylines[key]
+
+
+def _key(site: Floats) -> tuple[float, ...]:
+    return tuple(site.tolist())

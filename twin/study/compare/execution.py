@@ -127,14 +127,13 @@ def _make_skylines(job: Job) -> "Skylines":
     if scenario.system.terrain is None:
         return {}
     try:
-        links = links_of(scenario)
-        assert links.landscape
-        return {tuple(site.tolist()): links.landscape.skyline(site) for site in links.sites}
+        return landscape_of(scenario.system.terrain).skylines_of(links_of(scenario).sites)
     except InputError:
         return {}  # The worker meets the same fault, and reports it as the job's.
 
 
 def _answer_with_skylines(job: Job, skylines: "Skylines") -> Answer:
+    """Do a job in a worker, with the tables that `_make_skylines` made for it."""
     if terrain := job.trial.scenario.system.terrain:
         with suppress(InputError):
             landscape_of(terrain).skylines.update(skylines)

@@ -18,7 +18,7 @@ import numpy as np
 from twin.geo import propagation
 from twin.geo.links import Links
 from twin.geo.terrain.landscape import Landscape
-from twin.geo.terrain.skyline import BEARINGS, Skyline
+from twin.geo.terrain.skyline import BEARINGS
 from twin.model.arrays import Bools, Floats
 from twin.study.coverage_map import Probe
 from twin.study.siting.area import Area
@@ -139,9 +139,9 @@ class Selection:
         return FixTable(sites, points, seen, self._rule)
 
     def _seen_from(self, site: Floats, points: Floats, bearings: int | None) -> Bools:
-        landscape = self._landscape
-        skylines = []
-        if landscape and bearings:
+        """Return which points a site sees, by its exact table or by one of so many bearings."""
+        links = Links(site[None], self._landscape)
+        if self._landscape and bearings:
             range_m = _RANGE_MARGIN * propagation.slant_ranges_m(site[None], points).max()
-            skylines = [Skyline(landscape.ground, site, landscape.radius_m, range_m, bearings)]
-        return Links(site[None], landscape, skylines).in_sight(points)[:, 0]
+            links = Links(site[None], self._landscape, range_m, bearings)
+        return links.in_sight(points)[:, 0]
