@@ -8,10 +8,10 @@ from twin.errors import list_some
 from twin.geo.earth import site_positions
 from twin.geo.projection import Projection
 from twin.geo.tdoa import MIN_NODES
+from twin.geo.terrain.landscape import Landscape
 from twin.model.arrays import Floats, Integers
 from twin.scenario.schema import location_of
 from twin.scenario.sections import TrackSpec
-from twin.truth import terrain_warnings
 from twin.truth.ground_truth import GroundTruth
 from twin.truth.trajectory import Trajectory
 
@@ -21,7 +21,7 @@ _MIN_ASPECT_RATIO = 0.03
 # At how many evenly spaced steps a path is tested. More take longer, and fewer may miss a short
 # pass within reach, and so warn falsely.
 _MAX_STEPS_SAMPLED = 2000
-_FIRST_LOOK_STRIDE = 20
+_FIRST_LOOK_STRIDE = 20  # One in so many of those steps is tested first, which only saves time.
 _ADVICE_WITH_TERRAIN = (
     "The terrain may hide them: `twin coverage --above ground` shows what the sites see."
 )
@@ -46,27 +46,38 @@ def find_site_warnings(truth: GroundTruth) -> Iterator[str]:
     unreachable = [track for track in moving if _is_out_of_reach(truth, track)]
     landscape = truth.links.landscape
     if landscape:
-        samples = [
-            (track, Trajectory(truth, track).positions(_sampled_steps(truth, track)))
-            for track in moving
-        ]
-        yield from terrain_warnings.find_site_faults(truth.scenario, sites, landscape)
-        if samples:
-            yield from terrain_warnings.find_path_faults(truth.scenario, samples, landscape)
-        yield from terrain_warnings.find_file_faults(truth.scenario, landscape)
+        yield from _find_terrain_warnings(truth, landscape, moving)
     if unreachable:
-        heights_m = [height for track in unreachable for *_, height in track.path or ()]
-        advice = _advice_on_reach(lowest_m=min(*heights_m, *sites[:, 2]))
+        advice = _ADVICE_WITH_TERRAIN
+        if landscape is None:
+            heights_m = [height for track in unreachable for *_, height in track.path or ()]
+            advice = _advice_on_reach(lowest_m=min(*heights_m, *sites[:, 2]))
         yield (
             f"{location}: {len(unreachable):,} of the tracks never reach {system.least_nodes} "
             f"nodes ({list_some(track.id for track in unreachable)}), so their whole goals count "
-            f"in Θ. {_ADVICE_WITH_TERRAIN if landscape else advice}"
+            f"in Θ. {advice}"
         )
 
 
 def are_collinear(sites: Floats) -> bool:
     """Return whether (nodes, 3) geodetic positions lie on one line, or nearly so."""
     return Projection(sites).aspect_ratio(sites) < _MIN_ASPECT_RATIO
+
+
+def _find_terrain_warnings(
+    truth: GroundTruth, landscape: Landscape, moving: list[TrackSpec]
+) -> Iterator[str]:
+    """Yield warnings of sites and paths that do not fit the terrain, and of mended files."""
+    from twin.truth import terrain_warnings  # Late, because it loads the elevation readers.
+
+    samples = [
+        (track, Trajectory(truth, track).positions(_sampled_steps(truth, track)))
+        for track in moving
+    ]
+    yield from terrain_warnings.find_site_faults(truth.scenario, truth.links.sites, landscape)
+    if samples:
+        yield from terrain_warnings.find_path_faults(truth.scenario, samples, landscape)
+    yield from terrain_warnings.find_file_faults(truth.scenario, landscape)
 
 
 def _advice_on_reach(lowest_m: float) -> str:

@@ -60,6 +60,7 @@ class CauseLedger:
     def __init__(self, system: System, has_terrain: bool = False) -> None:
         self.changes: dict[str, list[tuple[int, str]]] = {}
         self._system = system
+        self._has_terrain = has_terrain
         self._no_steps = dict.fromkeys(CAUSES if has_terrain else CAUSES_WITHOUT_TERRAIN, 0)
         self._accounts: dict[Target, _Account] = {}
         self._stale: set[Target] = set()  # Their causes must be worked out again.
@@ -148,10 +149,9 @@ class CauseLedger:
             if self._can_be_fixed[channel] and len(channel.out_of_reach) <= spare_nodes
         ]
         if not fixable:
-            is_masked = any(
+            is_masked = self._has_terrain and any(
                 self._can_be_fixed[channel] and len(channel.out_of_range) <= spare_nodes
                 for channel in transmitting
-                if channel.out_of_range is not None
             )
             return "masked" if is_masked else "unreachable"
         down = self._down_nodes

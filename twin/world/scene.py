@@ -145,8 +145,6 @@ class Scene:
         """Keep each channel's `out_of_range` up to date, by which terrain is told from range."""
         from twin.truth.trajectory import Trajectory
 
-        for channel in channels:
-            channel.out_of_range = frozenset()
         trajectory = Trajectory(self._truth, target.spec)
         for step, index, out_of_range in trajectory.range_changes(target.steps):
             yield self._clock.at_step(step)

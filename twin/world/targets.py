@@ -81,7 +81,8 @@ class EmitterChannel:
         detection_rng: Supplies the draws for that. None if the probability is 1.
         air_state: How it transmits in the present step.
         out_of_reach: The nodes that it does not reach in the present step.
-        out_of_range: The nodes that it would not reach even without hills. None without terrain.
+        out_of_range: The nodes that it would not reach even without hills. It is kept up to date
+            only with terrain.
         look_count: In how many steps some receiver covered it, since it became known.
         heard_count: In how many of those steps it was heard.
         new_looks: The looks at it since the last request.
@@ -103,7 +104,7 @@ class EmitterChannel:
 
         self.air_state = AirState.SILENT
         self.out_of_reach: frozenset[int] = frozenset()
-        self.out_of_range: frozenset[int] | None = None
+        self.out_of_range: frozenset[int] = frozenset()
         self.look_count = 0
         self.heard_count = 0
         self.new_looks: list[Look] = []
