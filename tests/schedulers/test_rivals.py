@@ -13,7 +13,7 @@ import twin
 from tests.support.geodesy import STAR, cramer_rao, place, star, system
 from tests.support.worlds import drive, scenario
 from twin.hosting import fingerprint
-from twin.rivals import uncertainty
+from twin.rivals import age, uncertainty
 from twin.rivals.age import Age
 from twin.rivals.uncertainty import Uncertainty
 
@@ -40,6 +40,12 @@ def test_a_rival_imports_only_public_names_numpy_and_the_standard_library(rival)
     of_twin = {name for name in names if name.partition(".")[0] not in libraries}
     assert "twin.Request" in of_twin
     assert of_twin <= {f"twin.{name}" for name in twin.__all__}
+
+
+@pytest.mark.parametrize("name", ["_Tasks", "_edges", "_at_least"])
+def test_the_part_that_each_file_has_a_copy_of_is_the_same_in_both(name):
+    first, second = (inspect.getsource(getattr(module, name)) for module in (age, uncertainty))
+    assert first == second
 
 
 @each_rival
