@@ -103,6 +103,21 @@ def test_ids_join_across_the_csv_files_and_stay_text(tmp_path):
     assert {feature["properties"].get("track") for feature in features} == {None, *cells}
 
 
+def test_the_timeline_says_when_other_nodes_make_a_tracks_fixes(tmp_path):
+    faults = [{"node": 2, "from": 4, "until": 8}]
+    source = world(fix_nodes=3).replace({"faults": faults})
+    plan = [[[[[9000_000_000, 9010_000_000]], None]] * 4] * 10
+    plans = tmp_path / "plans.jsonl"
+    plans.write_text("".join(json.dumps({"plan": n, "steps": plan}) + "\n" for n in range(10)))
+    twin.replay(source, plans, out=tmp_path / "run")
+    lines = map(json.loads, (tmp_path / "run/timeline.jsonl").read_text().splitlines())
+    assert {line["plan"]: line["fix_nodes"] for line in lines if "fix_nodes" in line} == {
+        0: {NAME: [[0, [1, 2, 3, 4]]]},
+        2: {NAME: [[0, [1, 3, 4]]]},
+        4: {NAME: [[0, [1, 2, 3, 4]]]},
+    }
+
+
 def test_a_large_run_keeps_every_few_steps(tmp_path, monkeypatch):
     monkeypatch.setattr(position_files, "_MAX_CSV_ROWS", 100)
     run(tmp_path)

@@ -119,6 +119,8 @@ class ExecutedPlan:
         fixes: The fixes by track id, each as the step within the plan and the emitter's index.
         causes: The changes in why a track lacks fixes, by track id. Each is a step within the plan,
             and the cause that holds from that step on.
+        fix_nodes: The changes in which nodes heard a track's fixes, in the same form. Nodes count
+            from 1. Only the tracks that have a position are listed.
         running_theta: Returns Θ so far, at the cost of a pass over the tasks. It must be called
             before the world advances. It is offered about 200 times in a run, and otherwise None.
         positions: The true, measured and tracked positions. None in a world without sites.
@@ -131,6 +133,7 @@ class ExecutedPlan:
     annotations: dict[str, Any]
     fixes: dict[str, list[tuple[int, int]]]
     causes: dict[str, list[tuple[int, str]]]
+    fix_nodes: dict[str, list[tuple[int, list[int]]]]
     running_theta: Callable[[], RunningTheta] | None
     positions: PositionRecords | None
 

@@ -1,6 +1,6 @@
 """Assembles the parts of the simulated world, and advances them one plan at a time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING
 
 from twin.model.outcome import Failure, Outcome
@@ -15,6 +15,7 @@ from twin.world.plan_cycle import PlanCycle
 from twin.world.records import Event, ExecutedPlan, PositionRecords, RunningTheta, ScoredStep
 from twin.world.referee import Referee
 from twin.world.scene import Scene
+from twin.world.targets import Target
 from twin.world.theta import ThetaAccumulator
 
 if TYPE_CHECKING:
@@ -59,6 +60,7 @@ class World:
         self._on_record = on_record
         self._on_step = on_step
         self._has_begun = False
+        self._latest_fix_nodes: dict[Target, Collection[int]] = {}
         self._clock = Clock(system, realtime)
 
         drop_after_steps = None
@@ -181,9 +183,20 @@ class World:
             annotations=annotations_of(outcome.reply),
             fixes=self.referee.fixes,
             causes=dict(sorted(self.scene.cause_ledger.changes.items())),
+            fix_nodes=self._note_fix_nodes(),
             running_theta=self.running_theta if offers_theta else None,
             positions=positions,
         )
+
+    def _note_fix_nodes(self) -> dict[str, list[tuple[int, list[int]]]]:
+        """Note which nodes heard this plan's fixes, and return the changes for each track."""
+        changes: dict[str, list[tuple[int, list[int]]]] = {}
+        for (step, target), (_, nodes) in self.referee.best_fixes.items():
+            if nodes != self._latest_fix_nodes.get(target):
+                self._latest_fix_nodes[target] = nodes
+                change = (step % self.truth.system.steps_per_plan, [node + 1 for node in nodes])
+                changes.setdefault(target.spec.id, []).append(change)
+        return changes
 
     def _log(self, kind: str, subject: str, detail: str) -> None:
         if self._on_record:

@@ -193,4 +193,5 @@ def _timeline_line(plan: ExecutedPlan) -> dict[str, Any]:
         "standing": theta_so_far,
         "fixes": plan.fixes,
         "causes": plan.causes,
+        **({"fix_nodes": plan.fix_nodes} if plan.fix_nodes else {}),
     }
