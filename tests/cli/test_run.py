@@ -41,7 +41,8 @@ def test_the_scenario_in_a_run_folder_runs_again_to_the_same_bytes(cli, tmp_path
 def test_a_replay_differs_from_its_run_only_in_what_it_says_of_the_scheduler(cli, printed_summary):
     replayed = json.loads(cli("replay", "first/scenario.yaml", "first/plans.jsonl", "--json").out)
     differing = {key for key in printed_summary if printed_summary[key] != replayed[key]}
-    assert differing == {"scheduler", "options", "construction_seconds", "deadline_enforced"}
+    of_scheduler = {"scheduler", "options", "construction_seconds", "deadline_enforced"}
+    assert differing == of_scheduler | {"provenance"}
 
 
 @settings(max_examples=settings().max_examples // 10)

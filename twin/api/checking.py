@@ -10,6 +10,7 @@ from typing import Any
 from twin.api.scenarios import Source, StrPath, each_source, with_arguments
 from twin.errors import InputError, parse_flag
 from twin.hosting.spawning import reusing_imports
+from twin.invocation import recorded
 from twin.model.units import parse_number
 from twin.report.junit import error_junit, to_junit
 from twin.scenario.schema import Scenario, origin_of
@@ -23,6 +24,7 @@ from twin.study.trial import prepare_trial
 from twin.truth.task_warnings import find_warnings
 
 
+@recorded
 def check(
     scenarios: Source | Iterable[Source],
     *,

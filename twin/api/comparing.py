@@ -9,6 +9,7 @@ from twin.api.reports import require_report_folder, write_report
 from twin.api.scenarios import Source, StrPath, each_source, with_arguments
 from twin.errors import InputError, Interrupted
 from twin.hosting.spawning import reusing_imports
+from twin.invocation import recorded
 from twin.report.folders.comparison_folder import set_aside_other_tables, write_comparison
 from twin.study.compare.comparison import Comparison
 from twin.study.compare.jobs import plan_jobs, scenario_warnings
@@ -19,6 +20,7 @@ from twin.study.labels import MaybeLabelled
 from twin.study.metrics import Metric
 
 
+@recorded
 def compare(
     scenarios: Source | Iterable[Source],
     schedulers: MaybeLabelled | Sequence[MaybeLabelled],

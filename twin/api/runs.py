@@ -10,6 +10,7 @@ from twin.api.reports import require_report_folder, write_report
 from twin.api.scenarios import Source, StrPath, with_arguments
 from twin.errors import InputError
 from twin.hosting import launch, registry, wire
+from twin.invocation import recorded
 from twin.model.request import Request
 from twin.report.folders.run_folder import PLANS, RunFolder
 from twin.report.folders.stored_run import (
@@ -31,6 +32,7 @@ from twin.world.result import Result
 _MAX_PARALLEL_DESCRIPTIONS = 4
 
 
+@recorded
 def run(
     scenario: Source,
     *,
@@ -134,6 +136,7 @@ def run(
     return result
 
 
+@recorded
 def replay(
     scenario: Source,
     plans: StrPath,

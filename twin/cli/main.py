@@ -28,6 +28,7 @@ from twin.cli.output import EXIT_BAD_INPUT, EXIT_INTERRUPTED
 from twin.cli.streams import prepare_streams
 from twin.errors import InputError, was_raised_by_scheduler
 from twin.interrupt import exit_without_waiting, sigterm_as_ctrl_c
+from twin.invocation import command_line
 from twin.version import __version__
 
 _REMEDY_BY_ERRNO = {
@@ -91,7 +92,7 @@ def main() -> None:
     prepare_streams()
     warnings.showwarning = _show_warning
     try:
-        with sigterm_as_ctrl_c():
+        with sigterm_as_ctrl_c(), command_line(sys.argv[1:]):
             app(prog_name="twin")
     except (InputError, OSError) as error:
         if was_raised_by_scheduler(

@@ -25,9 +25,11 @@ from twin.hosting.spawning import ProcessSettings
 from twin.schedulers import SHIPPED_PACKAGES
 
 EXEC = "exec:"
+_CODE_SUFFIX = re.compile(
+    r"\.(py[cz]?|[cm]?js|ts|pl|rb|sh|lua|r|jl|m|php|tcl|java|jar|dll|wasm)", re.IGNORECASE
+)
 _CODE_OR_SETTINGS_SUFFIX = re.compile(
-    r"\.(py[cz]?|[cm]?js|ts|pl|rb|sh|lua|r|jl|m|php|tcl|java|jar|dll|wasm|ya?ml|toml|ini|json)",
-    re.IGNORECASE,
+    rf"{_CODE_SUFFIX.pattern}|\.(ya?ml|toml|ini|json)", re.IGNORECASE
 )
 _READY_HINT = 'It must first print the line {"ready": true} and flush it.'
 _MORE_TIME = "If it only needs longer, raise scheduler.startup_timeout."
@@ -105,6 +107,17 @@ def describe(name: str, startup_timeout_s: float | None = None) -> SchedulerDesc
     process, description = launch(LaunchSpec(name, None, startup_timeout_s))
     process.kill()
     return description
+
+
+def program_digest(name: str, folder: str | None) -> str:
+    """Return the fingerprint of a program without its interpreter, which differs by machine."""
+    executable, *arguments = _program_command(name, folder)
+    paths = [os.path.join(folder or os.curdir, argument) for argument in arguments]
+    has_script = any(
+        os.path.isfile(path) and _CODE_SUFFIX.fullmatch(Path(path).suffix) for path in paths
+    )
+    is_interpreter = has_script and not _CODE_SUFFIX.fullmatch(Path(executable).suffix)
+    return _describe_program(paths if is_interpreter else [executable, *paths]).fingerprint
 
 
 def _describe_program(command: list[str]) -> SchedulerDescription:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import BaseModel, Field, ValidationError
 
@@ -35,6 +35,7 @@ class Entry(BaseModel):
             0.1.0 has none.
         terrain_files: The name and the SHA-256 of each elevation file. It is written only if there
             are any.
+        provenance: That of the run which last changed the entry. No check reads it.
     """
 
     world: str
@@ -44,6 +45,7 @@ class Entry(BaseModel):
     tasks: dict[str, _Theta]
     figures: dict[str, Annotated[float, Field(allow_inf_nan=False)]] = {}
     terrain_files: list[tuple[str, str]] = []
+    provenance: dict[str, Any] | None = None
 
     @staticmethod
     def from_result(scenario: Scenario, result: Result, metrics: Sequence[Metric] = ()) -> "Entry":
@@ -65,7 +67,12 @@ class Entry(BaseModel):
                 if value is not None and name != "theta"
             },
             terrain_files=[(file.name, file.sha256) for file in result.terrain_files],
+            provenance=result.provenance,
         )
+
+    def updated(self, new: "Entry") -> "Entry":
+        """Return the new entry, or this one if only the provenance differs, to spare the file."""
+        return self if new.model_copy(update={"provenance": self.provenance}) == self else new
 
     def value(self, metric: Metric) -> float | None:
         """Return the stored value of a metric, or None if there is none."""
@@ -94,6 +101,9 @@ def read_baseline(path: Path) -> dict[str, Entry]:
 
 def write_baseline(path: Path, entries: dict[str, Entry]) -> None:
     by_name = dict(sorted(entries.items()))
-    unused = {name: {"terrain_files"} for name, entry in entries.items() if not entry.terrain_files}
+    unused = {
+        name: {key for key in ("terrain_files", "provenance") if not getattr(entry, key)}
+        for name, entry in entries.items()
+    }
     content = _File(scenarios=by_name).model_dump(exclude={"scenarios": unused})
     write_atomically(path, to_json(content))

@@ -13,6 +13,7 @@ from twin.errors import Interrupted
 from twin.hosting.in_process import InProcess
 from twin.interrupt import Interrupt, Stopped
 from twin.model.outcome import Failure, Outcome
+from twin.study import provenance
 from twin.study.checkpoints import Checkpoints
 from twin.study.observer import Observer
 from twin.study.trial import Trial
@@ -71,6 +72,8 @@ def run(
     with _closing(observers), trial.start(on_output, while_waiting) as host, interrupt.deferred():
         defaults = {name: option["default"] for name, option in host.description.options.items()}
         is_in_process = isinstance(host, InProcess)
+        code_digest = provenance.scheduler_digest(trial, host.description.fingerprint)
+        made_by = provenance.of_run(trial, code_digest)
 
         def ask_scheduler() -> Outcome:
             request = world.request
@@ -85,7 +88,8 @@ def run(
             deadline_enforced = not is_in_process
             options = defaults | trial.options
             result = summarize(world, trial.shown_scheduler, options, deadline_enforced)
-            return result if result.partial else replace(result, bound=bound)
+            result = result if result.partial else replace(result, bound=bound)
+            return provenance.stamped(result, trial.scenario, made_by)
 
         fail_fast = fail_fast or is_in_process
         result = _drive(world, ask_scheduler, summary, observers, interrupt, checkpoints, fail_fast)
@@ -108,7 +112,8 @@ def replay(
         outcomes: The outcome of each plan, in order.
         observers: They are told of the run as it goes, and closed at its end.
         original: The result of the run that had these very outcomes, lost plans included, if there
-            was one. The replay then takes over its `bound`, `deadline_enforced` and `starvation`.
+            was one. The replay then takes over its `bound`, `deadline_enforced`, `starvation` and
+            `provenance`.
         has_lost_plans: Whether some outcomes are failures, whose requests the observers must get.
 
     Raises:
@@ -117,13 +122,14 @@ def replay(
     world = World(
         trial.truth, _broadcaster(observers), writes_requests=bool(original) or has_lost_plans
     )
+    made_by = original.provenance if original else provenance.of_run(trial, scheduler_digest=None)
 
     def summary() -> Result:
         deadline_enforced = bool(original and original.deadline_enforced)
         result = summarize(world, trial.shown_scheduler, trial.options, deadline_enforced)
-        if original is None:
-            return result
-        return replace(result, bound=original.bound, starvation=original.starvation)
+        if original:
+            result = replace(result, bound=original.bound, starvation=original.starvation)
+        return provenance.stamped(result, trial.scenario, made_by)
 
     with _closing(observers), Interrupt().deferred() as interrupt:
         checkpoints = Checkpoints(world, observers)

@@ -18,6 +18,7 @@ from twin.hosting.loading import SchedulerDescription
 from twin.hosting.options import OptionError
 from twin.hosting.spawning import ProcessSettings
 from twin.interrupt import Stopped
+from twin.invocation import current_command
 from twin.model.band import MHZ, SECOND
 from twin.model.randomness import RandomStream
 from twin.model.units import parse_frequency
@@ -43,6 +44,7 @@ class Trial:
         local: The name, class or object to run in this process. None means that the scheduler
             gets a process of its own.
         label: The label that the user gave the scheduler, if the result is to show one.
+        command: The command or call that asked for the run, for its provenance.
     """
 
     scenario: Scenario
@@ -52,6 +54,7 @@ class Trial:
     fingerprint: str | None = None
     local: Any = None
     label: str | None = None
+    command: str | None = field(default_factory=current_command)
 
     @property
     def shown_scheduler(self) -> str:

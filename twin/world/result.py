@@ -407,6 +407,9 @@ class Result:
         outages: The nodes that had a receiver down. Empty in a summary stored before release 0.3.0.
         terrain_files: The scenario's elevation files. If there are none, `summary.json` has no such
             key.
+        provenance: What made the result: the `twin_version`, the `command`, the `scenario_digest`
+            and `scheduler_digest`, the versions of `python` and the numerical `libraries`, and a
+            `checksum`. None for a `Simulation`, and in a summary stored before release 0.3.0.
     """
 
     name: str
@@ -443,6 +446,7 @@ class Result:
     outages: tuple[Outage, ...] = ()
     starvation: Starvation | None = None
     terrain_files: tuple[TerrainFile, ...] = ()
+    provenance: dict[str, Any] | None = field(default=None, compare=False)
 
     @property
     def tasks(self) -> list[dict[str, Any]]:

@@ -86,7 +86,8 @@ class StoredRun:
                 reply = Failure(number, line["failure"], causes.get(f"plan {number}", ""))
             world.advance(Outcome(reply, line["construction_seconds"]))
         replayed = summarize(world, stored.scheduler, stored.options, stored.deadline_enforced)
-        return replace(replayed, partial=True, starvation=stored.starvation)
+        replayed = replace(replayed, partial=True, starvation=stored.starvation)
+        return replace(replayed, provenance=stored.provenance)
 
 
 def lost_plans_beside(plans_file: Path) -> dict[int, Failure]:
@@ -110,7 +111,7 @@ def lost_plans_beside(plans_file: Path) -> dict[int, Failure]:
             logged = _whole_lines(events) if kinds and events.is_file() else ()
             causes = {(line["subject"], line["kind"]): str(line["detail"]) for line in logged}
     except InputError as error:
-        warnings.warn(f"{str(error).strip()} So no plan counts as lost.", stacklevel=3)
+        warnings.warn(f"{str(error).strip()} So no plan counts as lost.", stacklevel=4)
         return {}
     return {
         number: Failure(number, kind, causes.get((f"plan {number}", kind), ""))

@@ -20,7 +20,7 @@ from twin.study.compare.paired_statistics import (
     ranked_schedulers,
     summarize_scheduler,
 )
-from twin.study.compare.run_rows import FailedRun, Run, RunsBySeed
+from twin.study.compare.run_rows import IDENTITY_FIELDS, FailedRun, Run, RunsBySeed
 from twin.study.compare.store import VERSION
 from twin.study.metrics import Metric
 
@@ -51,6 +51,8 @@ class Comparison:
         sweeps: Where the rows of `summary` go on the charts over numbers that were swept.
         metric: The figure by which wins, ratios and differences are judged. The default is Θ.
         grid: Every scenario and scheduler that was to be run, with its swept values.
+        provenance: What made the comparison, as in a `Result`, but with `scenario_digests` and
+            `scheduler_digests` by name. None in a comparison stored before release 0.3.0.
     """
 
     partial: bool
@@ -61,6 +63,7 @@ class Comparison:
     sweeps: list[Point] = field(default_factory=list)
     metric: Metric = field(default_factory=Metric)
     grid: Grid = field(default_factory=Grid)
+    provenance: dict[str, Any] | None = field(default=None, compare=False)
 
     @property
     def scenario_names(self) -> list[str]:
@@ -83,7 +86,8 @@ class Comparison:
             runs = [replace(run, metric_value=run.theta) for run in runs]
         sweeps = [Point(**point) for point in data.get("sweeps", ())]
         metric = Metric(**data.get("metric", {}))
-        return analyze(runs, failed, data["partial"], sweeps, metric, grid)
+        comparison = analyze(runs, failed, data["partial"], sweeps, metric, grid)
+        return replace(comparison, provenance=data.get("provenance"))
 
     def __repr__(self) -> str:
         means = "".join(
@@ -169,6 +173,16 @@ def analyze(
                 pairs.append(grid.extended(replace(pair, caveat="; ".join(doubts) or None)))
     rows = [grid.extended(run) for run in runs]
     return Comparison(partial, summary, pairs, list(failed), rows, list(sweeps), metric, grid)
+
+
+def claims_of(comparison: Comparison) -> list[Any]:
+    """Return what a comparison says beyond its runs' stored answers, for its checksum to cover."""
+    runs = [
+        [getattr(run, name) for name in (*IDENTITY_FIELDS, "seed", "bound")]
+        for run in comparison.runs
+    ]
+    settings = [*comparison.failed, *comparison.sweeps, comparison.metric, comparison.grid]
+    return [comparison.partial, runs, [vars(each) for each in settings]]
 
 
 def _file_and_scheduler(run: Run) -> tuple[str, str]:

@@ -12,6 +12,9 @@ from twin.study.survivors import survivors_of
 
 _MAX_CAUSE_LENGTH = 2000  # characters, taken from the end, where a traceback names the error
 
+IDENTITY_FIELDS = ("scenario", "scheduler", "key", "unswept_scenario", "label", "real_scheduler")
+"""The fields of a row that come from its job, and not from the run's summary."""
+
 
 @takes_swept_columns
 @dataclass(frozen=True)
@@ -101,10 +104,21 @@ class Run:
     @staticmethod
     def of(job: Job, summary: Answer, metric: Metric) -> "Run":
         """Make the row from a job and the summary of its run."""
+        identity = {
+            "scenario": job.scenario_label,
+            "scheduler": job.scheduler_label,
+            "key": job.key,
+            "unswept_scenario": job.scenario_name,
+            "label": job.scheduler_name if job.real_scheduler else None,
+            "real_scheduler": job.real_scheduler,
+        }
+        return Run.from_summary(identity, summary, metric)
+
+    @staticmethod
+    def from_summary(identity: Mapping[str, Any], summary: Answer, metric: Metric) -> "Run":
+        """Make the row from the summary of a run, and the fields that say which run it is."""
         copied = {key: summary[key] for key in Run.__annotations__ if key in summary}
-        copied["scenario"] = job.scenario_label
-        copied["scheduler"] = job.scheduler_label
-        copied["key"] = job.key
+        copied.update(identity)
         discovery = summary["time_to_discover"] or {}
         construction = summary["construction_seconds"]
         worst_served = summary["worst_served"] or {}
@@ -123,11 +137,8 @@ class Run:
             first_failure=_describe_first_failure(summary["failures"]),
             metric_value=metric.of(summary),
             served_share=survivors.share(summary) if survivors else None,
-            unswept_scenario=job.scenario_name,
             starved_plans=starvation.get("plans"),
             starvation_suspected=not starvation["confirmed"] if starvation else None,
-            label=job.scheduler_name if job.real_scheduler else None,
-            real_scheduler=job.real_scheduler,
         )
 
 

@@ -1,14 +1,15 @@
 """A comparison under way: which of its jobs are done, doing the rest, and the result so far."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from typing import TypeAlias
 
 from twin.errors import InputError
+from twin.study import provenance
 from twin.study.compare.cluster import run_on_cluster
-from twin.study.compare.comparison import Comparison, analyze
+from twin.study.compare.comparison import Comparison, analyze, claims_of
 from twin.study.compare.curves import sweep_points
 from twin.study.compare.execution import Answer, Answers, cores, run_job, run_locally
 from twin.study.compare.grid import Grid
@@ -37,6 +38,7 @@ class Study:
         self._store = store
         self._metric = metric
         self._outcomes: dict[_JobId, Run | FailedRun | float] = {}  # A float is a bound.
+        self._provenances: dict[str, provenance.Provenance] = {}  # by the run's key
         if store:
             store.hold_terrain(jobs)
         for job in jobs:
@@ -90,7 +92,9 @@ class Study:
                 runs.append(replace(outcome, bound=bound) if isinstance(bound, float) else outcome)
         is_partial = bool(self.remaining)
         points = sweep_points(self._jobs)
-        return analyze(runs, failed, is_partial, points, self._metric, Grid.of(self._jobs))
+        comparison = analyze(runs, failed, is_partial, points, self._metric, Grid.of(self._jobs))
+        digests = _first_digests(runs, self._provenances)
+        return replace(comparison, provenance=provenance.of_study(*digests, claims_of(comparison)))
 
     def _record(self, job: Job, answer: Answer) -> None:
         job_id = _job_id(job)
@@ -105,7 +109,21 @@ class Study:
                     f"the bound of {scenario} is looser than usual: {reason}", stacklevel=1
                 )
         else:
-            self._outcomes[job_id] = Run.of(job, answer, self._metric)
+            run = Run.of(job, answer, self._metric)
+            self._provenances[run.key] = answer["provenance"]
+            self._outcomes[job_id] = run
+
+
+def _first_digests(
+    runs: Sequence[Run], provenances: Mapping[str, provenance.Provenance]
+) -> tuple[dict[str, str], dict[str, str | None]]:
+    """Return the digest of each scenario and of each scheduler, as its first run has it."""
+    scenarios: dict[str, str] = {}
+    schedulers: dict[str, str | None] = {}
+    for run in runs:
+        scenarios.setdefault(run.scenario, provenances[run.key]["scenario_digest"])
+        schedulers.setdefault(run.scheduler, provenances[run.key]["scheduler_digest"])
+    return scenarios, schedulers
 
 
 def _execute(jobs: Sequence[Job], processes: int | None, cluster: str | None) -> Answers:
