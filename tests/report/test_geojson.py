@@ -22,7 +22,7 @@ def test_a_segment_across_the_antimeridian_is_cut_where_it_crosses(sign):
 
 
 def test_a_single_position_makes_a_line_of_two():
-    assert line_feature([[1, 2, 3]])["geometry"]["coordinates"] == [[1, 2, 3]] * 2
+    assert line_feature([[1, 2, 3]])["geometry"]["coordinates"].tolist() == [[1, 2, 3]] * 2
 
 
 def test_coverage_needs_no_tasks(cli, write):

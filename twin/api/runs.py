@@ -8,10 +8,12 @@ from typing import Any
 
 from twin.api.reports import require_report_folder, write_report
 from twin.api.scenarios import Source, StrPath, with_arguments
-from twin.errors import InputError
+from twin.errors import InputError, quote
 from twin.hosting import launch, registry, wire
 from twin.invocation import recorded
 from twin.model.request import Request
+from twin.model.units import parse_count
+from twin.report.folders.position_files import Storage
 from twin.report.folders.run_folder import PLANS, RunFolder
 from twin.report.folders.stored_run import (
     lost_plans_beside,
@@ -30,6 +32,7 @@ from twin.world.result import Result
 
 # Each scheduler is described by a process of its own. More at once is quicker, but takes memory.
 _MAX_PARALLEL_DESCRIPTIONS = 4
+_MAX_THIN = 10**9  # Multiples of it must fit in NumPy's integers.
 
 
 @recorded
@@ -47,6 +50,8 @@ def run(
     bound: bool = False,
     out: StrPath | None = None,
     force: bool = False,
+    thin: int | str = 1,
+    compress: bool = False,
     report: bool = False,
     progress: bool = False,
     watch: bool = False,
@@ -88,6 +93,10 @@ def run(
             `plans.jsonl`, the scenario and more. By default nothing is written.
         force: Whether `out` may be a folder that is not empty. An earlier run's files are then
             replaced, and others are left alone. The default is False.
+        thin: With N, the position files in `out` hold only every N-th step. The summary still
+            counts every step. The default is 1.
+        compress: Whether to gzip the CSV files of positions in `out`, whose names then end in
+            `.csv.gz`. The default is False.
         report: Whether also to write `report.html` in `out`. The default is False.
         progress: Whether to show warnings about the scenario on standard error, with a progress bar
             unless the scheduler runs in this process. The default is False.
@@ -114,9 +123,12 @@ def run(
         >>> shortfalls = {track.id: track.theta for track in result.tracks}
     """
     require_report_folder(report, out)
+    storage = _parse_storage(thin, compress, out)
     loaded = with_arguments(scenario, seed, plans, deadline)
     trial = prepare_trial(loaded, scheduler, options, in_process)
-    observers = _make_observers(loaded, out, force, progress and trial.local is None and not watch)
+    observers = _make_observers(
+        loaded, out, force, storage, progress and trial.local is None and not watch
+    )
     if watch:
         from twin.report.terminal.watch.display import RunWatch
 
@@ -144,6 +156,8 @@ def replay(
     seed: int | None = None,
     out: StrPath | None = None,
     force: bool = False,
+    thin: int | str = 1,
+    compress: bool = False,
     report: bool = False,
     progress: bool = False,
 ) -> Result:
@@ -160,6 +174,8 @@ def replay(
         seed: The seed of everything random. The default is the scenario's.
         out: A new or empty folder in which to store the run. By default nothing is written.
         force: Whether `out` may be a folder that is not empty. The default is False.
+        thin: With N, the position files in `out` hold only every N-th step. The default is 1.
+        compress: Whether to gzip the CSV files of positions in `out`. The default is False.
         report: Whether also to write `report.html` in `out`. The default is False.
         progress: Whether to show a progress bar on standard error. The default is False.
 
@@ -176,10 +192,11 @@ def replay(
         True
     """
     require_report_folder(report, out)
+    storage = _parse_storage(thin, compress, out)
     loaded = with_arguments(scenario, seed)
     path = Path(plans, PLANS) if Path(plans).is_dir() else Path(plans)
     refuse_other_ground_than_beside(path, loaded)
-    observers = _make_observers(loaded, out, force, progress, path)
+    observers = _make_observers(loaded, out, force, storage, progress, path)
     system = loaded.system.build()
     plan_count, legal_plans = checked_plans(path, system)
     lost = lost_plans_beside(path)
@@ -232,8 +249,30 @@ def _describe_scheduler(name: str) -> dict[str, Any]:
     return {"name": name, "summary": description.summary, "options": description.options}
 
 
+def _parse_storage(thin: object, compress: bool, out: StrPath | None) -> Storage:
+    """Return the arguments `thin` and `compress`, or raise `InputError` if they cannot apply."""
+    try:
+        storage = Storage(parse_count(thin), compress)
+    except ValueError:
+        storage = None
+    if storage is None or not 1 <= storage.thin <= _MAX_THIN:
+        raise InputError(
+            f"--thin {quote(thin)}: is not a whole number from 1 to {_MAX_THIN:,}. "
+            "Give 10, for example, to keep every tenth step."
+        )
+    if out is None and storage != Storage():
+        flag = "--compress" if compress else "--thin"
+        raise InputError(f"{flag}: applies to the files of a run folder. Add --out DIR.")
+    return storage
+
+
 def _make_observers(
-    scenario: Scenario, out: StrPath | None, force: bool, progress: bool, *inputs: Path
+    scenario: Scenario,
+    out: StrPath | None,
+    force: bool,
+    storage: Storage,
+    progress: bool,
+    *inputs: Path,
 ) -> list[Observer]:
     """Return the progress bar and the run folder, if wanted. The folder never replaces `inputs`."""
     observers: list[Observer] = []
@@ -242,5 +281,6 @@ def _make_observers(
 
         observers.append(RunProgress())
     if out is not None:
-        observers.append(RunFolder(Path(out), force, [Path(origin_of(scenario).file), *inputs]))
+        all_inputs = [Path(origin_of(scenario).file), *inputs]
+        observers.append(RunFolder(Path(out), force, all_inputs, storage))
     return observers

@@ -53,6 +53,10 @@ Deadline = Annotated[
 ]
 Out = Annotated[Path | None, flag("--out", "DIR", "Write the results to this folder.")]
 Force = Annotated[bool, switch("--force", "Replace output files that already exist.")]
+Thin = Annotated[
+    str, flag("--thin", "N", "Keep only every N-th step in the position files. Needs --out.")
+]
+Compress = Annotated[bool, switch("--compress", "Gzip the CSV files of positions. Needs --out.")]
 Json = Annotated[bool, switch("--json", "Print one JSON document and nothing else.")]
 WithBound = Annotated[bool, switch("--bound", "Show how far Θ is above its lower bound.")]
 WithReport = Annotated[bool, switch("--report", "Write report.html too. Needs --out.")]

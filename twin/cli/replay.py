@@ -19,6 +19,8 @@ def replay(
     settings: common_flags.Settings = None,
     out: common_flags.Out = None,
     force: common_flags.Force = False,
+    thin: common_flags.Thin = "1",
+    compress: common_flags.Compress = False,
     report: common_flags.WithReport = False,
     as_json: common_flags.Json = False,
 ) -> None:
@@ -29,6 +31,15 @@ def replay(
 
     def simulate() -> twin.Result:
         loaded = load_scenario(scenario, settings, seed)
-        return twin.replay(loaded, plans, out=out, force=force, report=report, progress=True)
+        return twin.replay(
+            loaded,
+            plans,
+            out=out,
+            force=force,
+            thin=thin,
+            compress=compress,
+            report=report,
+            progress=True,
+        )
 
     run_and_show(simulate, as_json, out, report)

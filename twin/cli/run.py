@@ -39,6 +39,8 @@ def run(
     with_bound: common_flags.WithBound = False,
     out: common_flags.Out = None,
     force: common_flags.Force = False,
+    thin: common_flags.Thin = "1",
+    compress: common_flags.Compress = False,
     report: common_flags.WithReport = False,
     as_json: common_flags.Json = False,
 ) -> None:
@@ -58,6 +60,8 @@ def run(
                 bound=with_bound,
                 out=out,
                 force=force,
+                thin=thin,
+                compress=compress,
                 report=report,
                 progress=True,
                 watch=watch,

@@ -78,8 +78,13 @@ def write_atomically(path: Path, content: str | bytes) -> None:
 
 def open_for_writing(path: Path, line_buffering: bool = False) -> IO[str]:
     """Open a UTF-8 file to be written bit by bit. An `OSError` from the stream names the file."""
-    buffer = io.BufferedWriter(_NamedFile(path, "w"))
+    buffer = open_for_writing_bytes(path)
     return io.TextIOWrapper(buffer, "utf-8", newline="", line_buffering=line_buffering)
+
+
+def open_for_writing_bytes(path: Path) -> IO[bytes]:
+    """Do what `open_for_writing` does, for a file of bytes."""
+    return io.BufferedWriter(_NamedFile(path, "w"))
 
 
 class _NamedFile(io.FileIO):

@@ -5,7 +5,6 @@ replaced whole: at the start, at each checkpoint, and at the end. docs/results.m
 files.
 """
 
-import json
 from collections import deque
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, suppress
@@ -13,11 +12,14 @@ from pathlib import Path
 from threading import Lock
 from typing import IO, Any
 
+from twin import fast_json
 from twin.errors import InputError
 from twin.hosting.wire import encode_request
 from twin.model.request import Request
 from twin.portable import quote_argument
 from twin.report.folders import position_files
+from twin.report.folders.position_files import Storage
+from twin.report.folders.position_writer import PositionWriter
 from twin.report.formatting import id_cell, to_csv
 from twin.scenario.writer import dumps
 from twin.study.files import (
@@ -61,13 +63,20 @@ class RunFolder(Observer):
         force: Whether to accept a folder that is not empty. An earlier run's files are then
             replaced, and all others are left alone.
         inputs: The files that the run reads, none of which may be replaced.
+        storage: How the position files are kept small. By default they are plain and whole.
 
     Raises:
         InputError: The folder is named like a file, or is not empty and `force` is false, or an
             input would be replaced.
     """
 
-    def __init__(self, folder: Path, force: bool = False, inputs: Iterable[Path] = ()) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        force: bool = False,
+        inputs: Iterable[Path] = (),
+        storage: Storage | None = None,
+    ) -> None:
         refuse_other_format("--out", folder, "a folder")
         for path in inputs:
             if any(path.resolve() == (folder / name).resolve() for name in _FILES):
@@ -79,8 +88,9 @@ class RunFolder(Observer):
                 f"{folder}: is not empty. Name another folder, or add --force to replace the run."
             )
         self._folder = folder
+        self._storage = storage or Storage()
         self._streams: dict[str, IO[str]] = {}
-        self._positions: position_files.PositionFiles | None = None
+        self._positions: PositionWriter | None = None
         # The scheduler's output arrives on another thread, and may come before the files are open.
         self._lock = Lock()
         self._pending_output: deque[str] = deque(maxlen=_MAX_PENDING_LINES)
@@ -94,7 +104,7 @@ class RunFolder(Observer):
         self._write_summary(initial)
         self._write_scenario(truth, initial.scheduler)
         if truth.system.sites:
-            self._positions = position_files.PositionFiles(self._folder, truth)
+            self._positions = PositionWriter(self._folder, truth, self._storage)
         with self._lock:
             for name in (PLANS, EVENTS, TIMELINE):
                 self._streams[name] = self._open(name)
@@ -166,7 +176,7 @@ class RunFolder(Observer):
         return open_for_writing(self._folder / name, line_buffering=True)
 
     def _append_json(self, name: str, record: dict[str, Any]) -> None:
-        self._streams[name].write(json.dumps(record, separators=(",", ":")) + "\n")
+        self._streams[name].write(fast_json.dumps(record).decode() + "\n")
 
     def _flush_log(self) -> None:
         """Write pending output to the log, which the first line creates. Needs the lock."""

@@ -5,7 +5,13 @@ from typing import Any
 import numpy as np
 
 from twin.model.arrays import Floats
-from twin.report.folders.position_files import COLUMNS, project_sites, read_positions, step_stride
+from twin.report.folders.position_files import (
+    COLUMNS,
+    project_sites,
+    read_positions,
+    step_stride,
+    stored_thin,
+)
 from twin.report.folders.stored_run import StoredRun
 
 # Beyond these, only every few steps are drawn: larger limits give a finer map on a slower page.
@@ -32,11 +38,12 @@ def map_data(run: StoredRun) -> dict[str, Any]:
           series `truth`, `fixes` and `track`. A series maps the name of a column to its values.
     """
     truth = run.truth
-    stride = step_stride(truth, _MAX_PATH_POINTS)
+    thin = stored_thin(run.folder)
+    stride = step_stride(truth, _MAX_PATH_POINTS, thin)
     paths = read_positions(run.folder, "truth", truth, stride)
     estimates = read_positions(run.folder, "tracks", truth, stride)
     fix_count = run.result.position.fixes if run.result.position else 0
-    fix_stride = 1 + fix_count // _MAX_FIXES
+    fix_stride = thin * (1 + fix_count // (thin * _MAX_FIXES))
     fixes = read_positions(run.folder, "fixes", truth, fix_stride)
     return {
         "sites": project_sites(truth.system),
