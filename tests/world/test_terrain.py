@@ -54,7 +54,7 @@ def test_the_cause_tells_terrain_from_range(tile):
 def test_a_run_without_terrain_has_no_trace_of_it(tile):
     result, _ = drive(ridge.world(tile, ridge.target("behind", 10.7, 100), terrain=None), LISTEN)
     assert result.tracks[0].observed_steps == 20
-    assert "masked" not in repr(result.tasks)
+    assert "unfixed_masked" not in repr(result.tasks)
     assert "terrain" not in repr(result.to_dict())
 
 

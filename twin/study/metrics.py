@@ -14,7 +14,7 @@ from types import UnionType
 from typing import Any, get_args, get_type_hints
 
 from twin.errors import InputError, quote, suggest
-from twin.world.result import CAUSES, Reported, Result, SurveyResult, TrackResult
+from twin.world.result import CAUSES, OUTSIDE_CAUSES, Reported, Result, SurveyResult, TrackResult
 
 # By the last part of the key. For every other figure without an ideal, lower is better.
 _HIGHER_IS_BETTER = {
@@ -152,6 +152,8 @@ def _numeric_keys(dataclass_type: Any, prefix: str = "") -> Iterator[str]:
                 yield from _numeric_keys(field_type, f"{prefix}{name}.")
         if name == "unfixed_steps":
             yield from (f"{name}.{cause}" for cause in CAUSES)
+        elif name == "outside_steps":
+            yield from (f"{prefix}{name}.{cause}" for cause in OUTSIDE_CAUSES)
 
 
 def _look_up(part: Any, key: str) -> float | None:

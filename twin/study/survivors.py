@@ -92,7 +92,7 @@ def why_no_best(metric: Metric) -> str | None:
         reason = "is a scheduler's own figure, which the twin has not checked"
     elif figure == "receiver_seconds_on_departed":
         reason = "is 0 for a scheduler that does nothing"
-    elif group.endswith(".unfixed_steps"):
+    elif group.endswith((".unfixed_steps", ".outside_steps")):
         reason = "counts one cause only, and falls if the steps are lost to another"
     elif figure == "fix_rmse_m":
         reason = "is over the fixes that a scheduler chose to make, so easy ones lower it"

@@ -31,6 +31,8 @@ from twin.world.observation import can_be_fixed
 from twin.world.result import CAUSES, CAUSES_WITHOUT_TERRAIN
 from twin.world.targets import EmitterChannel, Target
 
+_NODES_FOR_POSITION = 3  # `tdoa.MIN_NODES`, which a world without sites must not load
+
 
 @dataclass
 class _Account:
@@ -55,10 +57,14 @@ class CauseLedger:
     Attributes:
         changes: The changes of cause in this plan, by track id. Each is a step within the plan, and
             the cause that holds from that step on.
+        obstacles: What stands between each target that has an accuracy and a position, wherever
+            that may have changed in this plan. Each entry is a step of the run, a target, and a
+            value of `_obstacle_of`. `positions/outside/` reads them.
     """
 
     def __init__(self, system: System, has_terrain: bool = False) -> None:
         self.changes: dict[str, list[tuple[int, str]]] = {}
+        self.obstacles: list[tuple[int, Target, str]] = []
         self._system = system
         self._has_terrain = has_terrain
         self._no_steps = dict.fromkeys(CAUSES if has_terrain else CAUSES_WITHOUT_TERRAIN, 0)
@@ -99,6 +105,7 @@ class CauseLedger:
             self._plan_is_lost = is_lost
             self._stale.update(self._on_air)
         self.changes = {}
+        self.obstacles = []
 
     def begin_step(self, step: int, down_nodes: frozenset[int], missed: set[Target]) -> None:
         """Bring the causes up to date for a step. Call this before its fixes are credited.
@@ -117,6 +124,8 @@ class CauseLedger:
         while self._stale:
             target = self._stale.pop()
             cause = self._cause_of(target)
+            if self._system.sites and target.spec.accuracy and target.spec.path:
+                self.obstacles.append((step, target, self._obstacle_of(target)))
             if cause != self._account_of(target).cause:
                 unfixed_before = self.unfixed_steps(target, step)
                 self._accounts[target] = _Account(step, target.fixed_steps, cause, unfixed_before)
@@ -164,3 +173,23 @@ class CauseLedger:
         if target in self._missed:
             return "not_detected"
         return "not_chosen"
+
+    def _obstacle_of(self, target: Target) -> str:
+        """Return what keeps the target from a position in this step, whatever the plan says.
+
+        It is "silent", "masked", "outage" or "none", or else "not_detected" if nodes tried and
+        failed. A position needs three nodes, even where a fix needs fewer.
+        """
+        transmitting = self._on_air.get(target)
+        if not transmitting:
+            return "silent"
+        spare_nodes = self._system.nodes - max(self._system.least_nodes, _NODES_FOR_POSITION)
+        if spare_nodes < 0:
+            return "outage"  # The system itself has too few nodes.
+        unreached = [channel.out_of_reach for channel in transmitting]
+        if min(map(len, unreached)) > spare_nodes:
+            return "masked"
+        down = self._down_nodes
+        if down and all(len(nodes | down) > spare_nodes for nodes in unreached):
+            return "outage"
+        return "not_detected" if target in self._missed else "none"

@@ -5,7 +5,7 @@ world keeps none of them, so its memory does not grow with the length of the run
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
 from twin.model.arrays import Floats, Integers
@@ -124,6 +124,8 @@ class ExecutedPlan:
         running_theta: Returns Θ so far, at the cost of a pass over the tasks. It must be called
             before the world advances. It is offered about 200 times in a run, and otherwise None.
         positions: The true, measured and tracked positions. None in a world without sites.
+        outside: The changes in why a track is outside its accuracy, in the form of `causes`. The
+            cause is None from a step in which the track is within it again, or no longer active.
     """
 
     number: int
@@ -136,6 +138,7 @@ class ExecutedPlan:
     fix_nodes: dict[str, list[tuple[int, list[int]]]]
     running_theta: Callable[[], RunningTheta] | None
     positions: PositionRecords | None
+    outside: dict[str, list[tuple[int, str | None]]] = field(default_factory=dict)
 
 
 Log: TypeAlias = Callable[[str, str, str], None]

@@ -32,6 +32,17 @@ CAUSES = (
 CAUSES_WITHOUT_TERRAIN = tuple(cause for cause in CAUSES if cause != "masked")
 """The causes that every run counts."""
 
+OUTSIDE_CAUSES = (
+    "not_looked_at",
+    "silent",
+    "masked",
+    "too_few_nodes",
+    "poor_geometry",
+    "ambiguous",
+    "turn",
+)
+"""The causes of a step outside a track's accuracy. `positions/outside/` has the rule."""
+
 
 @dataclass(frozen=True)
 class TaskResult:
@@ -109,6 +120,9 @@ class TrackResult(TaskResult):
             with no estimate counts 2 km. None if `tracked_share` is.
         served_share: The lesser of `tracked_share` and `share_of_goal`, so that coasting does not
             make up for fixes that were due. None if `tracked_share` is.
+        outside_steps: The number of its active steps outside its `accuracy`, by the causes of
+            `Position.outside_steps`. None if `held_share` is, and in a summary stored before
+            release 0.3.0.
     """
 
     observed_steps: int
@@ -127,6 +141,7 @@ class TrackResult(TaskResult):
     tracked_share: float | None = None
     ospa_m: float | None = None
     served_share: float | None = None
+    outside_steps: dict[str, int] | None = field(default=None, hash=False)
 
 
 @dataclass(frozen=True)
@@ -151,6 +166,8 @@ def _task_columns() -> list[str]:
     first += ["time_to_first_fix_seconds", "never_observed_share"]
     first += [f"unfixed_{cause}" for cause in CAUSES_WITHOUT_TERRAIN]
     names = [each.name for each in (*fields(TrackResult), *fields(SurveyResult))]
+    after = names.index("outside_steps")
+    names[after : after + 1] = [f"outside_{cause}" for cause in OUTSIDE_CAUSES]
     return [name for name in dict.fromkeys([*first, *names]) if name != "unfixed_steps"]
 
 
@@ -259,6 +276,10 @@ class Position:
         served_share: The mean of the tracks' `served_share`, weighted by their active steps. It
             tells how much `fix_rmse_m` leaves out, since further fixes of an easy target do not
             make up for those of a hard one. None if `ospa_m` is.
+        outside_steps: The number of the steps that `outside_share` counts, by cause:
+            `not_looked_at`, `silent`, `masked` (by terrain, horizon or a weak signal),
+            `too_few_nodes` (working or detecting), `poor_geometry`, `ambiguous` or `turn`. None if
+            `held_share` is, and in a summary stored before release 0.3.0.
     """
 
     rmse_m: float | None
@@ -274,6 +295,7 @@ class Position:
     dropped_fixes: int
     ospa_m: float | None = None
     served_share: float | None = None
+    outside_steps: dict[str, int] | None = field(default=None, hash=False)
 
 
 @dataclass(frozen=True)
@@ -453,14 +475,15 @@ class Result:
         """The rows of `tasks.csv`, tracks first, as `pandas.DataFrame` takes them.
 
         A row has the task's fields, and its `kind`, which is "track" or "survey". In place of
-        `unfixed_steps` it has a column for each cause, such as `unfixed_silent`. A column that does
-        not apply to the task is None.
+        `unfixed_steps` and `outside_steps` it has a column for each cause, such as `unfixed_silent`
+        and `outside_turn`. A column that does not apply to the task is None.
         """
         rows = [{"kind": "track", **vars(track)} for track in self.tracks]
         rows += [{"kind": "survey", **vars(survey)} for survey in self.surveys]
         for row in rows:
-            for cause, steps in row.pop("unfixed_steps", {}).items():
-                row[f"unfixed_{cause}"] = steps
+            for prefix in ("unfixed", "outside"):
+                for cause, steps in (row.pop(f"{prefix}_steps", None) or {}).items():
+                    row[f"{prefix}_{cause}"] = steps
         has_terrain = any("masked" in track.unfixed_steps for track in self.tracks)
         columns = [*TASK_COLUMNS, "unfixed_masked"] if has_terrain else TASK_COLUMNS
         return [{column: row.get(column) for column in columns} for row in rows]

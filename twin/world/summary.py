@@ -170,7 +170,7 @@ def _position_figures(world: World) -> tuple[result.Position | None, dict[Target
         return None, {}
     scores = pipeline.scores
     active_steps = pipeline.active_steps(world.referee.elapsed_steps)
-    fields_by_target = {
+    fields_by_target: dict[Target, dict[str, Any]] = {
         target: {
             "position_rmse_m": scores.track_errors.rms(row),
             "fix_rmse_m": scores.fix_errors.rms(row),
@@ -180,7 +180,13 @@ def _position_figures(world: World) -> tuple[result.Position | None, dict[Target
         }
         for target, row in pipeline.row_of.items()
     }
-    return scores.summarize(active_steps), fields_by_target
+    position = scores.summarize(active_steps)
+    if pipeline.outside and position.held_share is not None:
+        position = replace(position, outside_steps=pipeline.outside.outside_steps(slice(None)))
+        for target, row in pipeline.row_of.items():
+            if fields_by_target[target]["held_share"] is not None:
+                fields_by_target[target]["outside_steps"] = pipeline.outside.outside_steps(row)
+    return position, fields_by_target
 
 
 def _served_share(tracks: Sequence[result.TrackResult]) -> float | None:

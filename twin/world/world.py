@@ -151,7 +151,8 @@ class World:
         positions = None
         if self.position_pipeline:
             steps = range(first_step, referee.elapsed_steps)
-            positions = self.position_pipeline.process_plan(steps, referee.best_fixes)
+            obstacles = self.scene.cause_ledger.obstacles
+            positions = self.position_pipeline.process_plan(steps, referee.best_fixes, obstacles)
         if self._on_record is not None:
             self._on_record(self._plan_record(outcome, failure, positions))
 
@@ -175,6 +176,7 @@ class World:
         total_plans = self.truth.scenario.plans
         plans_per_sample = -(-total_plans // _THETA_SAMPLES_PER_RUN)  # rounded up
         offers_theta = number % plans_per_sample == 0 or number + 1 == total_plans
+        outside = self.position_pipeline.outside if self.position_pipeline else None
         return ExecutedPlan(
             number=number,
             steps=self.plan_cycle.running_plan,
@@ -186,6 +188,7 @@ class World:
             fix_nodes=self._note_fix_nodes(),
             running_theta=self.running_theta if offers_theta else None,
             positions=positions,
+            outside=outside.changes if outside else {},
         )
 
     def _note_fix_nodes(self) -> dict[str, list[tuple[int, list[int]]]]:

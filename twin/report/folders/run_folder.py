@@ -204,4 +204,5 @@ def _timeline_line(plan: ExecutedPlan) -> dict[str, Any]:
         "fixes": plan.fixes,
         "causes": plan.causes,
         **({"fix_nodes": plan.fix_nodes} if plan.fix_nodes else {}),
+        **({"outside": plan.outside} if plan.outside else {}),
     }

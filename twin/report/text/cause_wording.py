@@ -1,6 +1,7 @@
-"""Says in plain words why tracks were not fixed.
+"""Says in plain words why tracks were not fixed, and why they were outside their accuracy.
 
-Each active step in which a track has no fix counts under one of `twin.world.result.CAUSES`.
+Each active step in which a track has no fix counts under one of `twin.world.result.CAUSES`, and
+each in which it is outside its accuracy under one of `OUTSIDE_CAUSES`. `label` names either kind.
 """
 
 from collections import Counter
@@ -18,6 +19,16 @@ MEANINGS = {
     "unknown": "The plan's request listed none of the emitters that were on air",
     "not_detected": "The nodes were tuned to it, but were still retuning or missed it",
     "not_chosen": "The scheduler listened elsewhere",
+}
+
+OUTSIDE_MEANINGS = {
+    "not_looked_at": "It was on air and in reach, but too few nodes were tuned to it",
+    "silent": "None of its emitters was on air",
+    "masked": "The terrain, the horizon or a weak signal hid it from too many nodes",
+    "too_few_nodes": "Too few nodes were working, or too few detected it",
+    "poor_geometry": "The nodes that heard it could not fix it precisely enough",
+    "ambiguous": "Two positions fitted its fixes, so its track did not start or followed the ghost",
+    "turn": "It changed course or speed, and its track fell behind",
 }
 
 

@@ -18,8 +18,10 @@ true position x (`true_positions.py`), in every step from the track's first posi
     RMSE = √(mean of ‖x̂ − x‖²)
     NEES = mean of (x̂ − x)ᵀ P⁻¹ (x̂ − x)
 
-Only the measurement model and the scores see the truth. Start at `pipeline.py`, which runs these
-stages in turn. Throughout, a *row* is a target's number among those that have a path.
+`outside/` then finds the cause of each step in which a track was outside its accuracy.
+
+The solver and the filters never see the truth. Start at `pipeline.py`, which runs these stages in
+turn. Throughout, a *row* is a target's number among those that have a path.
 """
 
 from twin.world.positions.pipeline import PositionPipeline

@@ -19,6 +19,7 @@ from twin.truth.ground_truth import GroundTruth
 from twin.world.positions.filter_bank import NEVER, FilterBank, FilterStates
 from twin.world.positions.measurement import MeasurementModel
 from twin.world.positions.on_ground import solve_over_terrain
+from twin.world.positions.outside import OutsideLedger, SolvedFixes
 from twin.world.positions.scores import PositionScores
 from twin.world.positions.true_positions import TruePositions
 from twin.world.records import PositionRecords, PositionSamples
@@ -57,6 +58,7 @@ class PositionPipeline:
     Attributes:
         row_of: The row of each target that has a path.
         scores: The errors so far.
+        outside: Why tracks were outside their accuracy. None if no target has one.
     """
 
     def __init__(
@@ -78,15 +80,21 @@ class PositionPipeline:
             self._network, truth.scenario.seed, truth.scenario.system.timing_bias
         )
         self._filters = FilterBank(with_path, self._projection, steps_to_seconds(system, 1))
+        self.outside: OutsideLedger | None = None
+        if any(target.spec.accuracy for target in with_path):
+            self.outside = OutsideLedger(truth, with_path, self._projection)
 
     def active_steps(self, elapsed_steps: int) -> Integers:
         """Return, for each row, how many of the target's active steps have elapsed."""
         return self._true_positions.count_active(elapsed_steps)
 
-    def process_plan(self, steps: range, fixes: BestFixes) -> PositionRecords:
+    def process_plan(
+        self, steps: range, fixes: BestFixes, obstacles: list[tuple[int, Target, str]]
+    ) -> PositionRecords:
         """Update the tracks and the scores with one plan's fixes, and return all its positions.
 
         Call this for every plan, in order, even if it has no fixes: coasting tracks are scored too.
+        `obstacles` are those of the `CauseLedger`.
         """
         self._true_positions.move_window(steps)
         solved = self._multilaterate(fixes)
@@ -97,11 +105,18 @@ class PositionPipeline:
 
         has_track = latest.steps != NEVER
         true_geodetic, true_projected = self._true_positions.at(active_rows, active_steps)
-        return PositionRecords(
+        records = PositionRecords(
             truth=PositionSamples(active_rows, active_steps, true_geodetic, true_projected),
             fixes=self._score_fixes(solved, weights),
             tracks=self._score_tracks(latest.select(has_track), active_steps[has_track]),
         )
+        if self.outside:
+            unsolved = [key for key, (_, nodes) in fixes.items() if len(nodes) < tdoa.MIN_NODES]
+            judged = SolvedFixes(
+                solved.rows, solved.steps, solved.projected, solved.is_precise, weights, unsolved
+            )
+            self.outside.add_plan(steps, records, judged, obstacles)
+        return records
 
     def _multilaterate(self, fixes: BestFixes) -> _SolvedFixes:
         """Measure and solve the fixes. Those that too few nodes heard are counted as dropped."""
