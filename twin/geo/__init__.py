@@ -15,6 +15,7 @@ the ground truth. Start with `tdoa.py`, and then read `tracker.py`.
     propagation.py        says how far a signal carries over a smooth earth
     terrain/              has the ground, line of sight over it, and diffraction
     earth.py              converts between coordinates on the WGS 84 ellipsoid
+    small_matrices.py     has quick forms of linear algebra, for stacks of tiny matrices
 
 Lengths are in metres. A position is geodetic (latitude, longitude, height), ECEF (earth-centred,
 earth-fixed x, y, z) or projected (x, y on the plane).

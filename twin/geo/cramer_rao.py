@@ -29,12 +29,15 @@ If β is as long as δ and opposite to it, p + δ fits the same arrival times as
 Source: D. J. Torrieri, "Statistical Theory of Passive Location Systems", 1984.
 """
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from twin.geo import earth
 from twin.geo.propagation import SPEED_OF_LIGHT_MPS
+from twin.geo.small_matrices import squared_lengths
 from twin.model.arrays import Bools, Floats
 
 _REFRACTIVE_INDEX_OF_AIR = 1.0003
@@ -54,7 +57,8 @@ _MAX_HORIZONTAL_SIGMA_M = 1e7
 _RELATIVE_REGULARIZATION = 1e-14
 
 
-class Network(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Network:
     """The nodes that measure arrival times.
 
     Attributes:
@@ -65,7 +69,12 @@ class Network(NamedTuple):
     sites: Floats
     timing_noise_ns: float
 
-    @property
+    @cached_property
+    def sites_ecef(self) -> Floats:
+        """The sites in ECEF, (nodes, 3) in metres."""
+        return earth.to_ecef(self.sites)
+
+    @cached_property
     def range_sigma_m(self) -> float:
         """The timing noise as a distance, σ = c·σₜ."""
         return max(self.timing_noise_ns * SIGNAL_SPEED_M_PER_NS, MIN_LENGTH_M)
@@ -74,27 +83,39 @@ class Network(NamedTuple):
 class Linearization(NamedTuple):
     """The measurement model of n fixes, each linearised at one position.
 
-    Everything is divided by the standard deviation of its measurement. The entries of a node that
-    did not hear the signal are 0.
+    The first three fields are divided by the standard deviation of their measurement, and are 0 for
+    a node that did not hear the signal.
 
     Attributes:
         ranges: (n, nodes) the predicted measurements (rᵢ − r̄) / σ.
         jacobian: (n, nodes, 3) J, their derivatives per metre east, north and up.
         height_weight: (n,) 1 / σₕ, per metre.
+        slant_ranges_m: (n, nodes) rᵢ.
+        directions: (n, nodes, 3) uᵢ.
+        frames: The local axes at the positions.
     """
 
     ranges: Floats
     jacobian: Floats
     height_weight: Floats
+    slant_ranges_m: Floats
+    directions: Floats
+    frames: earth.LocalFrames
 
     def fisher_information(self) -> Floats:
         """Return M, (n, 3, 3) in 1/m², regularised so that it can always be inverted."""
         information: Floats = self.jacobian.mT @ self.jacobian
-        information[:, 2, 2] += self.height_weight**2
-        trace = np.trace(information, axis1=1, axis2=2)
+        east, north, up = information[:, 0, 0], information[:, 1, 1], information[:, 2, 2]  # views
+        up += self.height_weight**2
+        trace = east + north + up
         regularization = _MAX_HORIZONTAL_SIGMA_M**-2 + _RELATIVE_REGULARIZATION * trace
-        information[:, [0, 1], [0, 1]] += regularization[:, None]
+        east += regularization
+        north += regularization
         return information
+
+    def covariances(self) -> Floats:
+        """Return C, (n, 3, 3) in m²."""
+        return _inverse(self.fisher_information())
 
 
 def linearize(
@@ -104,47 +125,41 @@ def linearize(
 
     The arguments are those of `position_covariances`.
     """
-    ranges_m, unit_vectors = _ranges_and_directions(geodetic, network)
+    frames = earth.local_frames(geodetic)
+    from_sites = frames.ecef()[:, None] - network.sites_ecef
+    ranges_m = np.maximum(np.sqrt(squared_lengths(from_sites)), MIN_LENGTH_M)[..., None]
+    directions = from_sites @ frames.axes.mT / ranges_m
+    both = np.concatenate((directions, ranges_m), axis=-1)
+    centred = subtract_mean(both, heard) / network.range_sigma_m
+    height_weight = np.reciprocal(np.maximum(height_sigma_m, MIN_LENGTH_M))
     return Linearization(
-        ranges=subtract_mean(ranges_m, heard) / network.range_sigma_m,
-        jacobian=subtract_mean(unit_vectors, heard[..., None]) / network.range_sigma_m,
-        height_weight=1 / np.maximum(height_sigma_m, MIN_LENGTH_M),
+        centred[..., 3], centred[..., :3], height_weight, ranges_m[..., 0], directions, frames
     )
 
 
 def second_order_shifts(
-    geodetic: Floats, network: Network, heard: Bools, covariances: Floats, offsets_m: Floats
+    network: Network, model: Linearization, covariances: Floats, offsets_m: Floats
 ) -> Floats:
     """Return β, (n, k, 3), for k offsets δ from each of n positions, in east, north and up.
 
-    `covariances` is C, (n, 3, 3). The other arguments are those of `position_covariances`.
+    `covariances` is C, (n, 3, 3).
     """
-    ranges_m, unit_vectors = _ranges_and_directions(geodetic, network)
-    across_m2 = (offsets_m**2).sum(axis=-1, keepdims=True) - (offsets_m @ unit_vectors.mT) ** 2
-    second_order_m = across_m2 / (2 * ranges_m[:, None])
-    jacobian = subtract_mean(unit_vectors, heard[..., None]) / network.range_sigma_m
-    shifts_m: Floats = second_order_m @ jacobian @ covariances / network.range_sigma_m
+    across_m2 = squared_lengths(offsets_m)[..., None] - (offsets_m @ model.directions.mT) ** 2
+    second_order_m = across_m2 / (2 * model.slant_ranges_m[:, None])
+    shifts_m: Floats = second_order_m @ model.jacobian @ covariances / network.range_sigma_m
     return shifts_m
-
-
-def _ranges_and_directions(geodetic: Floats, network: Network) -> tuple[Floats, Floats]:
-    """Return rᵢ, (n, nodes) in metres, and uᵢ, (n, nodes, 3)."""
-    ecef = earth.to_ecef(np.concatenate((geodetic, network.sites)))
-    from_sites = ecef[: len(geodetic), None] - ecef[len(geodetic) :]
-    ranges_m = np.maximum(np.linalg.norm(from_sites, axis=-1), MIN_LENGTH_M)
-    return ranges_m, from_sites @ earth.enu_axes(geodetic).mT / ranges_m[..., None]
 
 
 def subtract_mean(values: Floats, heard: Bools) -> Floats:
     """Subtract from each fix's values their mean over the nodes that heard, and zero the others.
 
     Args:
-        values: (n, nodes, ...).
-        heard: Which nodes heard each fix, in a shape that broadcasts against `values`.
+        values: (n, nodes, k).
+        heard: (n, nodes) which nodes heard each fix.
     """
-    count = np.maximum(heard.sum(axis=1, keepdims=True), 1)
-    mean = (values * heard).sum(axis=1, keepdims=True) / count
-    centred: Floats = (values - mean) * heard
+    weights = heard.astype(float)[..., None]
+    counts = np.maximum(weights.mT @ weights, 1.0)
+    centred: Floats = (values - weights.mT @ values / counts) * weights
     return centred
 
 
@@ -162,7 +177,7 @@ def position_covariances(
     Returns:
         (n, 3, 3) covariances in m², in east, north and up at each position.
     """
-    return _inverse(linearize(geodetic, network, heard, height_sigma_m).fisher_information())
+    return linearize(geodetic, network, heard, height_sigma_m).covariances()
 
 
 def covariances_with_and_without(model: Linearization, heard: Bools) -> tuple[Floats, Floats]:

@@ -24,6 +24,7 @@ Source for the use of the normal: K. Gade, "A Non-singular Horizontal Position R
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pymap3d
@@ -33,6 +34,8 @@ from twin.model.arrays import Floats
 from twin.model.sites_and_motion import Site
 
 _WGS84 = pymap3d.Ellipsoid.from_name("wgs84")
+_E_SQUARED = _WGS84.eccentricity**2
+_ECEF_FACTORS = np.array([1, 1, 1 - _E_SQUARED])  # of N, in the formula for ECEF
 
 
 def site_positions(sites: Sequence[Site]) -> Floats:
@@ -46,29 +49,69 @@ def to_ecef(geodetic: Floats) -> Floats:
     return np.array(pymap3d.geodetic2ecef(lat, lon, height, _WGS84)).T
 
 
-def enu_axes(geodetic: Floats) -> Floats:
-    """Return (..., 3, 3) matrices whose rows are the unit vectors east, north and up, in ECEF.
+class LocalFrames(NamedTuple):
+    """The local axes at some positions, with all else that follows from the same sines and cosines.
 
-    Each matrix rotates an ECEF vector into the local axes at its position.
+    Attributes:
+        axes: (..., 3, 3) matrices whose rows are the unit vectors east, north and up, in ECEF. Each
+            rotates an ECEF vector into the local axes at its position.
+        radii_m: (..., 2) N and M below each position.
+        heights_m: (..., 1) h.
     """
-    lat, lon = np.radians(geodetic.T[:2])
-    sin_lat = np.sin(lat)
-    cos_lat = np.cos(lat)
-    sin_lon = np.sin(lon)
-    cos_lon = np.cos(lon)
-    east = (-sin_lon, cos_lon, 0 * lat)
-    north = (-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat)
+
+    axes: Floats
+    radii_m: Floats
+    heights_m: Floats
+
+    def ecef(self) -> Floats:
+        """Return the positions in ECEF, (..., 3) in metres."""
+        lengths_m: Floats = self.radii_m[..., :1] * _ECEF_FACTORS + self.heights_m
+        return lengths_m * self.axes[..., 2, :]
+
+    def displace(self, offsets_m: Floats) -> Floats:
+        """Return the geodetic positions at (..., 3) offsets east, north and up, along the curve.
+
+        A horizontal offset tilts the normal by east / (N + h) and north / (M + h), and leaves the
+        height as it is. That is accurate for offsets much shorter than the earth's radius.
+        """
+        tilts = offsets_m[..., :2] / (self.radii_m + self.heights_m)
+        up = self.axes[..., 2, :] + (tilts[..., None, :] @ self.axes[..., :2, :])[..., 0, :]
+        return from_normal(up, self.heights_m[..., 0] + offsets_m[..., 2])
+
+
+def local_frames(geodetic: Floats) -> LocalFrames:
+    """Return the frames at (..., 3) geodetic positions."""
+    angles = np.radians(geodetic.T[:2])
+    sines = np.sin(angles)
+    cosines = np.cos(angles)
+    sin_lat, sin_lon, cos_lat, cos_lon = sines[0], sines[1], cosines[0], cosines[1]
+    minus_sin_lat = -sin_lat
+    east = (-sin_lon, cos_lon, np.zeros(sin_lat.shape))
+    north = (minus_sin_lat * cos_lon, minus_sin_lat * sin_lon, cos_lat)
     up = (cos_lat * cos_lon, cos_lat * sin_lon, sin_lat)
-    return np.array((*east, *north, *up)).T.reshape(*geodetic.shape, 3)
+    axes = np.array((*east, *north, *up)).T.reshape(*geodetic.shape, 3)
+
+    w_squared = 1.0 - _E_SQUARED * sin_lat**2  # 1 − e² sin²φ
+    east_radius = _WGS84.semimajor_axis / np.sqrt(w_squared)
+    north_radius = east_radius * (1 - _E_SQUARED) / w_squared
+    return LocalFrames(axes, np.array((east_radius, north_radius)).T, geodetic[..., 2:])
+
+
+def enu_axes(geodetic: Floats) -> Floats:
+    """Return the `axes` of `LocalFrames`, (..., 3, 3)."""
+    return local_frames(geodetic).axes
 
 
 def curvature_radii(geodetic: Floats) -> Floats:
     """Return the ellipsoid's radii of curvature N and M below each position, (..., 2) in metres."""
-    e_squared = _WGS84.eccentricity**2
-    w_squared = 1 - e_squared * np.sin(np.radians(geodetic[..., 0])) ** 2  # 1 − e² sin²φ
-    east_radius = _WGS84.semimajor_axis / np.sqrt(w_squared)
-    north_radius = east_radius * (1 - e_squared) / w_squared
-    return np.stack((east_radius, north_radius), axis=-1)
+    return local_frames(geodetic).radii_m
+
+
+def normals(geodetic: Floats) -> Floats:
+    """Return the unit vectors `up` at (..., 3) geodetic positions, in ECEF."""
+    lat, lon = np.radians(geodetic.T[:2])
+    cos_lat = np.cos(lat)
+    return np.array((cos_lat * np.cos(lon), cos_lat * np.sin(lon), np.sin(lat))).T
 
 
 def from_normal(up: Floats, height_m: ArrayLike) -> Floats:
@@ -87,15 +130,8 @@ def from_normal(up: Floats, height_m: ArrayLike) -> Floats:
 
 
 def displace(geodetic: Floats, offsets_m: Floats) -> Floats:
-    """Move geodetic positions by (..., 3) offsets east, north and up, following the earth's curve.
-
-    A horizontal offset tilts the normal by east / (N + h) and north / (M + h), and leaves the
-    height as it is. That is accurate for offsets much shorter than the earth's radius.
-    """
-    tilts = offsets_m[..., :2] / (curvature_radii(geodetic) + geodetic[..., 2:])
-    axes = enu_axes(geodetic)
-    up = axes[..., 2, :] + (tilts[..., None] * axes[..., :2, :]).sum(axis=-2)
-    return from_normal(up, geodetic[..., 2] + offsets_m[..., 2])
+    """Move geodetic positions by (..., 3) offsets, as `LocalFrames.displace` does."""
+    return local_frames(geodetic).displace(offsets_m)
 
 
 def centroid(geodetic: Floats) -> Floats:

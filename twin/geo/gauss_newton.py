@@ -30,6 +30,7 @@ import numpy as np
 
 from twin.geo import earth
 from twin.geo.cramer_rao import SIGNAL_SPEED_M_PER_NS, Network, linearize, subtract_mean
+from twin.geo.small_matrices import squared_lengths
 from twin.model.arrays import Bools, Floats, Integers
 
 # More evaluations of χ² cost time on fixes that never converge. Fewer cut slow ones short.
@@ -45,6 +46,8 @@ _GROWTH_FACTOR = 3
 # The test of convergence. A lower value spends evaluations on changes far below the noise, and a
 # higher one stops short of the minimum.
 _MIN_RELATIVE_DECREASE = 1e-3
+
+_IDENTITY = np.eye(3)
 
 
 class Measurements(NamedTuple):
@@ -66,15 +69,16 @@ class Measurements(NamedTuple):
     def select(self, fixes: Integers) -> "Measurements":
         """Return the measurements of the fixes with these indices, which may repeat."""
         return Measurements(
-            self.arrival_ns[fixes],
-            self.heard[fixes],
+            self.arrival_ns.take(fixes, axis=0),
+            self.heard.take(fixes, axis=0),
             self.prior_height_m[fixes],
             self.prior_height_sigma_m[fixes],
         )
 
     def range_differences_m(self) -> Floats:
         """Return c (tᵢ − t̄), (n, nodes), with 0 for the nodes that did not hear."""
-        return subtract_mean(self.arrival_ns * SIGNAL_SPEED_M_PER_NS, self.heard)
+        distances_m = self.arrival_ns[..., None] * SIGNAL_SPEED_M_PER_NS
+        return subtract_mean(distances_m, self.heard)[..., 0]
 
 
 def refine(network: Network, measured: Measurements, initial: Floats) -> tuple[Floats, Floats]:
@@ -100,52 +104,59 @@ def refine(network: Network, measured: Measurements, initial: Floats) -> tuple[F
     best_chi2 = np.full(len(initial), np.inf)
     best_information = np.zeros((len(initial), 3, 3))  # M and g at the best positions
     best_gradients = np.zeros_like(initial)
+
+    # These have one entry for each fix that has not stopped.
+    active = np.arange(len(initial))
+    trials = initial.copy()
     radii_m = np.full(len(initial), _MAX_STEP_M)
     lengths_m = radii_m.copy()  # of the last step from each best position
-    is_second_step = np.zeros(len(initial), bool)
-    active = np.arange(len(initial))  # The fixes that have not stopped.
-    trials = initial.copy()  # One position for each active fix.
+    is_from_best = np.ones(len(initial), bool)  # whether that step led to the trial
 
     for _ in range(_MAX_EVALUATIONS):
-        model = linearize(
-            trials, network, measured.heard[active], measured.prior_height_sigma_m[active]
-        )
-        range_residuals = measured_ranges[active] - model.ranges
-        height_residual = (measured.prior_height_m[active] - trials[:, 2]) * model.height_weight
-        chi2 = (range_residuals**2).sum(axis=1) + height_residual**2
-
-        jt_residuals = (range_residuals[:, None] @ model.jacobian)[:, 0]  # g
-        jt_residuals[:, 2] += height_residual * model.height_weight
+        model = linearize(trials, network, measured.heard, measured.prior_height_sigma_m)
+        range_residuals = measured_ranges - model.ranges
+        height_residual = (measured.prior_height_m - trials[:, 2]) * model.height_weight
+        chi2 = squared_lengths(range_residuals) + height_residual**2
+        gradients = (range_residuals[:, None] @ model.jacobian)[:, 0]  # g
+        gradients[:, 2] += height_residual * model.height_weight
         information = model.fisher_information()
+        frames = model.frames
 
         improved = chi2 < best_chi2[active]
         accepted = active[improved]
-        best_positions[accepted] = trials[improved]
+        best_positions[accepted] = trials.compress(improved, axis=0)
         best_chi2[accepted] = chi2[improved]
-        best_information[accepted] = information[improved]
-        best_gradients[accepted] = jt_residuals[improved]
-        radii_m[accepted] = np.minimum(_GROWTH_FACTOR * radii_m[accepted], _MAX_STEP_M)
+        best_information[accepted] = information.compress(improved, axis=0)
+        best_gradients[accepted] = gradients.compress(improved, axis=0)
+        np.minimum(_GROWTH_FACTOR * radii_m, _MAX_STEP_M, out=radii_m, where=improved)
 
-        goes_back = ~improved & is_second_step[active]
-        rejected = active[goes_back]
-        trials[goes_back] = best_positions[rejected]
-        information[goes_back] = best_information[rejected]
-        jt_residuals[goes_back] = best_gradients[rejected]
-        radii_m[rejected] = lengths_m[rejected] / _SHRINK_DIVISOR
+        goes_back = ~(improved | is_from_best)
         is_from_best = improved | goes_back
-        is_second_step[active] = ~is_from_best
+        if len(rejected := active[goes_back]):
+            trials[goes_back] = best_positions[rejected]
+            chi2[goes_back] = best_chi2[rejected]
+            information[goes_back] = best_information[rejected]
+            gradients[goes_back] = best_gradients[rejected]
+            radii_m[goes_back] = lengths_m[goes_back] / _SHRINK_DIVISOR
+            frames = earth.local_frames(trials)
 
-        origin_chi2 = np.where(is_from_best, best_chi2[active], chi2)
-        damping = origin_chi2 / (2 * radii_m[active]) ** 2
-        information += damping[:, None, None] * np.eye(3)
-        steps_m = np.linalg.solve(information, jt_residuals[..., None])[..., 0]
-        lengths_m[active[is_from_best]] = np.linalg.norm(steps_m[is_from_best], axis=1)
-        predicted_decrease = (steps_m * jt_residuals).sum(axis=1)
-        is_worthwhile = predicted_decrease > _MIN_RELATIVE_DECREASE * np.maximum(origin_chi2, 1)
-        goes_on = is_worthwhile | ~is_from_best
-        active = active[goes_on]
-        if not len(active):
+        damping = chi2 / (2 * radii_m) ** 2
+        information += damping[:, None, None] * _IDENTITY
+        steps_m = np.linalg.solve(information, gradients[..., None])[..., 0].astype(
+            float, copy=False
+        )
+        np.sqrt(np.vecdot(steps_m, steps_m), out=lengths_m, where=is_from_best)
+        predicted_decrease = np.vecdot(steps_m, gradients)
+        is_worthwhile = predicted_decrease > _MIN_RELATIVE_DECREASE * np.maximum(chi2, 1.0)
+        (going_on,) = (is_worthwhile | ~is_from_best).nonzero()
+        if not len(going_on):
             break
-        trials = earth.displace(trials[goes_on], steps_m[goes_on])
+        trials = frames.displace(steps_m)
+        if len(going_on) < len(active):
+            measured = measured.select(going_on)
+            active, trials, measured_ranges, radii_m, lengths_m, is_from_best = (
+                each.take(going_on, axis=0)
+                for each in (active, trials, measured_ranges, radii_m, lengths_m, is_from_best)
+            )
 
     return best_positions, best_chi2

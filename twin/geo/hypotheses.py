@@ -76,7 +76,9 @@ class Mixtures(NamedTuple):
 
     def select(self, index: Any) -> "Mixtures":
         """Return the result of applying one NumPy index to every field."""
-        return Mixtures(*(field[index] for field in self))
+        return Mixtures(
+            self.weights[index], self.means[index], self.covariances[index], self.biases[index]
+        )
 
 
 def initiate(solutions: Mixtures, speed_sigma_mps: Floats) -> Mixtures:

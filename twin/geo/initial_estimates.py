@@ -23,21 +23,24 @@ Source for the reduction to a polynomial in one range: K. C. Ho and Y. T. Chan, 
 Known Altitude Object from TDOA and FDOA Measurements", 1997.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from twin.geo import earth
+from twin.geo.cramer_rao import Network
 from twin.model.arrays import Bools, Floats
 
 _MIN_SINGULAR_VALUE = 1e-9  # Keeps the pseudo-inverse finite for sites on a line.
 
 
 def initial_estimates(
-    sites: Floats, range_differences_m: Floats, heard: Bools, height_m: Floats
+    network: Network, range_differences_m: Floats, heard: Bools, height_m: Floats
 ) -> Floats:
     """Return six starting points for each of n fixes.
 
     Args:
-        sites: (nodes, 3) geodetic positions.
+        network: The sites.
         range_differences_m: (n, nodes) arrival times as distances, less their mean.
         heard: (n, nodes) which nodes heard each fix.
         height_m: (n,) the prior height of each emitter.
@@ -46,11 +49,9 @@ def initial_estimates(
         (n, 6, 3) geodetic positions at the prior height. The first four come from the quartic's
         roots, and the last two lie on either side of the sites.
     """
-    centroid = earth.centroid(sites)
-    radius_m = float(np.sqrt(earth.curvature_radii(centroid).prod()))
-    sphere_centre = earth.to_ecef(centroid) - radius_m * earth.enu_axes(centroid)[2]
+    radius_m, sites = _sites_on_sphere(network)
     # A node that did not hear gets a row of zeros, which drops out of the least squares.
-    site_matrix = (earth.to_ecef(sites) - sphere_centre) / radius_m * heard[..., None]
+    site_matrix = sites * heard[..., None]
 
     left_vectors, singular_values, right_vectors = np.linalg.svd(site_matrix, full_matrices=False)
     divisors = np.maximum(singular_values, _MIN_SINGULAR_VALUE)
@@ -65,6 +66,15 @@ def initial_estimates(
     )
     beside_sites = _points_beside_sites(site_matrix, singular_values, right_vectors)
     return earth.from_normal(np.concatenate((from_roots, beside_sites), axis=1), height_m[:, None])
+
+
+@lru_cache(maxsize=1)
+def _sites_on_sphere(network: Network) -> tuple[float, Floats]:
+    """Return the sphere's radius in metres, and the sᵢ, (nodes, 3)."""
+    centroid = earth.local_frames(earth.centroid(network.sites))
+    radius_m = float(np.sqrt(centroid.radii_m.prod()))
+    sphere_centre = centroid.ecef() - radius_m * centroid.axes[2]
+    return radius_m, (network.sites_ecef - sphere_centre) / radius_m
 
 
 def _solve_on_sphere(
@@ -107,7 +117,7 @@ def _quartic_roots_real_parts(quartic: Floats) -> Floats:
 
     The roots are the eigenvalues of the companion matrix, which NumPy finds for all n at once.
     """
-    companion = np.tile(np.eye(4, k=-1), (len(quartic), 1, 1))
+    companion = np.eye(4, k=-1)[None].repeat(len(quartic), axis=0)
     companion[:, :, 3] = -quartic[:, :4] / quartic[:, 4:]
     return np.linalg.eigvals(companion).real.astype(float, copy=False)
 
@@ -121,8 +131,9 @@ def _points_beside_sites(
     The second singular value measures the sites' extent along the line, and each point lies twice
     that far from it.
     """
-    up, _along, across = np.moveaxis(right_vectors, 1, 0)
+    up, _along, across = right_vectors.swapaxes(0, 1)
     # The sign of a singular vector is arbitrary, so this one may point to the antipode.
     up = up * np.sign((up * site_matrix.sum(axis=1)).sum(axis=-1, keepdims=True))
     extent = singular_values[:, 1:2]
-    return np.stack([up + side * 2 * extent * across for side in (1, -1)], axis=1)
+    offset = 2 * extent * across
+    return np.stack((up + offset, up - offset), axis=1)

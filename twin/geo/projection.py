@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twin.geo import earth
+from twin.geo.small_matrices import squared_lengths
 from twin.model.arrays import Floats
 
 _MIN_DIVISOR = 1e-9  # Keeps results finite at the antipode, and for positions that coincide.
@@ -38,7 +39,7 @@ class Projection:
 
     def project(self, geodetic: Floats) -> Floats:
         """Convert (..., 3) geodetic positions to (..., 2) projected positions."""
-        return self.project_normals(earth.enu_axes(geodetic)[..., 2, :])
+        return self.project_normals(earth.normals(geodetic))
 
     def project_normals(self, up: Floats) -> Floats:
         """Do what `project` does, given the (..., 3) unit normals at the positions, in ECEF."""
@@ -51,26 +52,29 @@ class Projection:
         """Convert (..., 2) projected positions to (..., 3) geodetic ones at the given heights."""
         # With w = (x / 2N, y / 2M), the normal is parallel to (2w, 1 − ‖w‖²).
         w = projected / (2 * self._radii_m)
-        normals = np.concatenate((2 * w, 1 - (w**2).sum(axis=-1, keepdims=True)), axis=-1)
+        normals = np.concatenate((2 * w, 1 - squared_lengths(w)[..., None]), axis=-1)
         return earth.from_normal(normals @ self._axes, height_m)
 
     def jacobians(self, geodetic: Floats) -> Floats:
         """Return ∂(x, y) / ∂(east, north) at each position, (..., 2, 2).
 
-        A Jacobian G carries a covariance C in local axes onto the plane, as G C Gᵀ. It is found by
-        finite differences of one metre.
+        A Jacobian G carries a covariance C in local axes onto the plane, as G C Gᵀ. A step of one
+        metre east or north tilts the normal by that axis over N + h or M + h, and then
+
+            dx = 2 N (de − e du / (1 + u)) / (1 + u)        and likewise dy, with M and n
         """
-        projected = self.project(geodetic)
-        one_metre_east_and_north = np.eye(3)[:2]
-        columns = [
-            self.project(earth.displace(geodetic, offset_m)) - projected
-            for offset_m in one_metre_east_and_north
-        ]
-        return np.stack(columns, axis=-1)
+        frames = earth.local_frames(geodetic)
+        # The columns are the position's east, north and up, in the axes of the centre.
+        axes = self._axes @ frames.axes.mT
+        tilts = axes[..., :2] / (frames.radii_m + frames.heights_m)[..., None, :]
+        divisors = np.maximum(1 + axes[..., 2:, 2:], _MIN_DIVISOR)
+        changes = tilts[..., :2, :] - axes[..., :2, 2:] / divisors * tilts[..., 2:, :]
+        jacobians: Floats = 2 * self._radii_m[:, None] / divisors * changes
+        return jacobians
 
     def scale(self, projected: Floats) -> Floats:
         """Return the scale k at (..., 2) projected positions."""
-        scale: Floats = 1 + ((projected / (2 * self._radii_m)) ** 2).sum(axis=-1)
+        scale: Floats = 1 + squared_lengths(projected / (2 * self._radii_m))
         return scale
 
     def ground_distances(self, projected: Floats, others: Floats) -> Floats:
@@ -78,7 +82,7 @@ class Projection:
 
         The scale is taken at the midpoint of each pair, so its two positions should be close.
         """
-        on_plane_m: Floats = np.linalg.norm(projected - others, axis=-1)
+        on_plane_m: Floats = np.sqrt(squared_lengths(projected - others))
         return on_plane_m / self.scale((projected + others) / 2)
 
     def aspect_ratio(self, geodetic: Floats) -> float:

@@ -40,11 +40,12 @@ from twin.geo import earth, propagation
 from twin.geo.cramer_rao import (
     MIN_LENGTH_M,
     Network,
-    position_covariances,
+    linearize,
     second_order_shifts,
 )
 from twin.geo.gauss_newton import Measurements, refine
 from twin.geo.initial_estimates import initial_estimates
+from twin.geo.small_matrices import squared_lengths
 from twin.model.arrays import Bools, Floats, Integers
 
 # Three nodes give two time differences, which fix a position together with the prior on height.
@@ -152,20 +153,20 @@ def solve(
         tracked := np.flatnonzero(~np.isnan(predicted.geodetic[:, 0]))
     ):
         subset = measured.select(tracked)
-        positions, chi2 = refine(network, subset, predicted.geodetic[tracked])
+        starts = predicted.geodetic[tracked]
+        positions, chi2 = refine(network, subset, starts)
         errors = _local_errors(network, subset, positions)
         solutions.geodetic[tracked] = positions[:, None]
         solutions.chi2[tracked] = chi2[:, None]
         solutions.bounds[tracked] = errors.bounds[:, None]
         solutions.shifts_m[tracked] = errors.shifts_m[:, None]
 
-        moved = earth.to_ecef(positions) - earth.to_ecef(predicted.geodetic[tracked])
-        track_errors_m = np.maximum(predicted.errors_m[tracked], np.linalg.norm(moved, axis=1) / 3)
-        nearest_site_m = propagation.slant_ranges_m(network.sites, positions).min(axis=1)
+        moved_m = np.sqrt(squared_lengths(errors.frames.ecef() - earth.to_ecef(starts)))
+        track_errors_m = np.maximum(predicted.errors_m[tracked], moved_m / 3)
         is_solved[tracked] = (
             (chi2 <= _MAX_WARM_START_CHI2)
             & (positions[:, 2] >= _ground_m(network, subset))
-            & errors.rule_out_ghost(track_errors_m, nearest_site_m)
+            & errors.rule_out_ghost(track_errors_m)
         )
 
     unsolved = np.flatnonzero(~is_solved)
@@ -183,41 +184,52 @@ class _LocalErrors(NamedTuple):
     Attributes:
         bounds: (n, 3, 3) C.
         shifts_m: (n, 3) s.
-        sigmas_m: (n, 2) the standard deviations along the minor and the major axis of Cₕ.
+        principal_axes: (n, 2, 2) whose columns are the minor and the major axis of Cₕ.
+        sigmas_m: (n, 2) the standard deviations along those axes.
         curvatures: (n, 2) the part of β along each of those axes, for an offset of 1 m. Its inverse
             estimates the distance in metres to a second solution in that direction.
+        ranges_m: (n, nodes) the distances to the sites.
+        frames: The local axes at the positions.
     """
 
     bounds: Floats
     shifts_m: Floats
+    principal_axes: Floats
     sigmas_m: Floats
     curvatures: Floats
+    ranges_m: Floats
+    frames: earth.LocalFrames
 
-    def rule_out_ghost(self, track_errors_m: Floats, nearest_site_m: Floats) -> Bools:
+    def rule_out_ghost(self, track_errors_m: Floats) -> Bools:
         """Return whether any second solution must be too far away to concern the track, (n,).
 
         The curvatures describe the model only over distances shorter than that to the nearest site.
         """
+        nearest_site_m = self.ranges_m.min(axis=1)
         radii_m = _GHOST_SEARCH_SIGMAS * np.hypot(self.sigmas_m, track_errors_m[:, None])
         is_linear = (self.curvatures * radii_m < 1) & (radii_m < nearest_site_m[:, None])
         return np.asarray(is_linear.all(axis=1))
 
 
 def _local_errors(network: Network, measured: Measurements, positions: Floats) -> _LocalErrors:
-    bounds = position_covariances(positions, network, measured.heard, measured.prior_height_sigma_m)
+    model = linearize(positions, network, measured.heard, measured.prior_height_sigma_m)
+    bounds = model.covariances()
     variances, axes = np.linalg.eigh(bounds[:, :2, :2])
     variances = np.maximum(variances, np.finfo(float).eps * variances[:, 1:])
     # The offsets are 1 m along each horizontal axis, and one standard deviation along the major
     # one, with the change of height that goes with it.
-    unit_offsets = axes.mT @ np.eye(2, 3)
-    major_offset_m = axes.mT[:, 1:] @ bounds[:, :2] / np.sqrt(variances[:, 1:, None])
-    offsets_m = np.concatenate((unit_offsets, major_offset_m), axis=1)
-    betas_m = second_order_shifts(positions, network, measured.heard, bounds, offsets_m)
+    sigmas_m = np.sqrt(variances)
+    offsets_m = np.zeros(bounds.shape)
+    offsets_m[:, :2, :2] = axes.mT
+    offsets_m[:, 2:] = axes.mT[:, 1:] @ bounds[:, :2] / sigmas_m[:, 1:, None]
+    betas_m = second_order_shifts(network, model, bounds, offsets_m)
     shifts_m = _SHIFT_FACTOR * betas_m[:, 2]
-    lengths_m = np.linalg.norm(shifts_m, axis=1, keepdims=True)
+    lengths_m = np.sqrt(squared_lengths(shifts_m))[:, None]
     shifts_m *= _MAX_SHIFT_M / np.maximum(lengths_m, _MAX_SHIFT_M)
-    curvatures = np.abs((betas_m[:, :2] * unit_offsets).sum(axis=-1))
-    return _LocalErrors(bounds, shifts_m, np.sqrt(variances), curvatures)
+    curvatures = np.abs(np.vecdot(betas_m[:, :2], offsets_m[:, :2]))
+    return _LocalErrors(
+        bounds, shifts_m, axes, sigmas_m, curvatures, model.slant_ranges_m, model.frames
+    )
 
 
 def _search(network: Network, measured: Measurements) -> Solutions:
@@ -227,16 +239,16 @@ def _search(network: Network, measured: Measurements) -> Solutions:
     fixes = np.arange(fix_count)
     repeated = measured.select(fixes.repeat(candidate_count))
     errors = _local_errors(network, repeated, candidates.reshape(-1, 3))
-    excess_sigmas = _sigmas_beyond_horizon(network, repeated, candidates.reshape(-1, 3), errors)
-    excess_sigmas = excess_sigmas.reshape(chi2.shape)
+    excess_sigmas = _sigmas_beyond_horizon(network, repeated, errors).reshape(chi2.shape)
     bounds = errors.bounds.reshape(*chi2.shape, 3, 3)
 
     costs = chi2 + _UNREACHABLE_PENALTY * (excess_sigmas > 0)
-    first = _choose_first(network, candidates, costs)
+    first = _choose_first(network, candidates, errors.frames, costs)
     first_costs = costs[fixes, first, None]
-    offsets_m, is_beside = _offsets(candidates, first)
-    information = np.linalg.pinv(bounds[fixes, first, :2, :2], hermitian=True)
-    distances_squared = (offsets_m @ information * offsets_m).sum(axis=-1)
+    offsets_m, is_beside = _offsets(errors.frames, first)
+    of_first = fixes * candidate_count + first
+    along_axes_m = offsets_m @ errors.principal_axes[of_first]
+    distances_squared = squared_lengths(along_axes_m / errors.sigmas_m[of_first, None])
     is_distinct = is_beside & (distances_squared > _MIN_AMBIGUOUS_DISTANCE_SQUARED)
     is_plausible = costs <= first_costs + _PLAUSIBLE_COST_MARGIN
 
@@ -264,14 +276,15 @@ def _refine_candidates(network: Network, measured: Measurements) -> tuple[Floats
         The geodetic positions reached, (n, k, 3), and their χ², (n, k).
     """
     starts = initial_estimates(
-        network.sites, measured.range_differences_m(), measured.heard, measured.prior_height_m
+        network, measured.range_differences_m(), measured.heard, measured.prior_height_m
     )
     fix_count, start_count, _ = starts.shape
     repeated = measured.select(np.arange(fix_count).repeat(start_count))
     candidates = starts.reshape(-1, 3)
     chi2 = np.full(len(candidates), np.inf)
     # Two roots usually lie on the far side of the earth, and would use up every evaluation.
-    ranges_m = propagation.slant_ranges_m(network.sites, starts).min(axis=-1)
+    from_sites = earth.to_ecef(starts)[..., None, :] - network.sites_ecef
+    ranges_m = np.sqrt(squared_lengths(from_sites).min(axis=-1))
     near = np.flatnonzero(ranges_m <= ranges_m.min(axis=1, keepdims=True) + _MAX_EXTRA_RANGE_M)
     candidates[near], chi2[near] = refine(network, repeated.select(near), candidates[near])
 
@@ -308,23 +321,25 @@ def _refine_at_height(
 
 
 def _sigmas_beyond_horizon(
-    network: Network, measured: Measurements, geodetic: Floats, errors: _LocalErrors
+    network: Network, measured: Measurements, errors: _LocalErrors
 ) -> Floats:
     """Return z for each of n positions, which is 0 for one that the nodes may have heard."""
     max_height_m = measured.prior_height_m + _HEIGHT_MARGIN_SIGMAS * measured.prior_height_sigma_m
     emitter_horizons_m = propagation.radio_horizon_m(max_height_m)
     site_horizons_m = propagation.radio_horizon_m(network.sites[:, 2])
     max_ranges_m = _HORIZON_MARGIN_FACTOR * (emitter_horizons_m[:, None] + site_horizons_m)
-    ranges_m = propagation.slant_ranges_m(network.sites, geodetic)
+    ranges_m = errors.ranges_m
     excess_m = (ranges_m - max_ranges_m) * ranges_m / np.maximum(max_ranges_m, MIN_LENGTH_M)
     excess_sigmas: Floats = (excess_m * measured.heard).max(axis=1, initial=0)
     return excess_sigmas / errors.sigmas_m[:, 1]
 
 
-def _choose_first(network: Network, candidates: Floats, costs: Floats) -> Integers:
+def _choose_first(
+    network: Network, candidates: Floats, frames: earth.LocalFrames, costs: Floats
+) -> Integers:
     """Return the index of each fix's cheapest candidate, or of the one whose mirror image it is."""
     cheapest = costs.argmin(axis=1)
-    _, is_beside = _offsets(candidates, cheapest)
+    _, is_beside = _offsets(frames, cheapest)
     is_plausible = costs <= costs.min(axis=1, keepdims=True) + _PLAUSIBLE_COST_MARGIN
     is_above_sites = candidates[..., 2] >= network.sites[:, 2].min()
     preferred_costs = np.where(is_plausible & is_above_sites & ~is_beside, costs, np.inf)
@@ -333,15 +348,20 @@ def _choose_first(network: Network, candidates: Floats, costs: Floats) -> Intege
     return first
 
 
-def _offsets(candidates: Floats, chosen: Integers) -> tuple[Floats, Bools]:
+def _offsets(frames: earth.LocalFrames, chosen: Integers) -> tuple[Floats, Bools]:
     """Return where each fix's k candidates lie, as seen from the chosen one.
+
+    Args:
+        frames: Those of all n · k candidates, fix by fix.
+        chosen: (n,) which of its candidates each fix is seen from.
 
     Returns:
         Their offsets east and north, (n, k, 2) in metres, and whether each lies beside it, (n, k).
         One that lies mostly above or below it is the same place on the map.
     """
-    index = (np.arange(len(candidates)), chosen)
-    ecef = earth.to_ecef(candidates)
-    offsets_m = (ecef - ecef[index][:, None]) @ earth.enu_axes(candidates[index]).mT
+    index = (np.arange(len(chosen)), chosen)
+    ecef = frames.ecef().reshape(len(chosen), -1, 3)
+    axes = frames.axes.reshape(len(chosen), -1, 3, 3)
+    offsets_m = (ecef - ecef[index][:, None]) @ axes[index].mT
     horizontal_m = offsets_m[..., :2]
-    return horizontal_m, np.linalg.norm(horizontal_m, axis=-1) > np.abs(offsets_m[..., 2])
+    return horizontal_m, squared_lengths(horizontal_m) > offsets_m[..., 2] ** 2

@@ -28,20 +28,26 @@ Navigation", 2001, where this is the continuous white noise acceleration model.
 import numpy as np
 from numpy.typing import ArrayLike
 
+from twin.geo.small_matrices import inverse_2x2
 from twin.model.arrays import Floats
 
+_IDENTITY = np.eye(4)
 _SYSTEM_MATRIX = np.eye(4, k=2)  # A in ds/dt = A s, so that F = I + t·A.
-_MEASUREMENT_MATRIX = np.eye(2, 4)  # H
 _VELOCITY_DIAGONAL = np.diag([0.0, 0.0, 1.0, 1.0])
 
-# Q / q is a polynomial in t. These are the coefficients of t, t² and t³.
+# Q / q is a polynomial in t. These are the coefficients of t, t² and t³, each flattened to a row.
 _PROCESS_NOISE_COEFFICIENTS = np.array(
     [
         np.diag([0, 0, 1, 1]),
         (_SYSTEM_MATRIX + _SYSTEM_MATRIX.T) / 2,
         np.diag([1, 1, 0, 0]) / 3,
     ]
-)
+).reshape(3, 16)
+
+# F P Fᵀ = P + t (A P + P Aᵀ) + t² A P Aᵀ. For P flattened to a row, each term is a product with a
+# constant matrix, which NumPy forms for all tracks in one go.
+_LINEAR_TERM = (np.kron(_SYSTEM_MATRIX, _IDENTITY) + np.kron(_IDENTITY, _SYSTEM_MATRIX)).T
+_QUADRATIC_TERM = np.kron(_SYSTEM_MATRIX, _SYSTEM_MATRIX).T
 
 
 def initiate(
@@ -78,14 +84,19 @@ def predict(
     Returns:
         The predicted states and covariances, as new arrays.
     """
-    time = np.asarray(seconds, float)[..., None, None]
-    transition = np.eye(4) + time * _SYSTEM_MATRIX  # F
-    linear, quadratic, cubic = _PROCESS_NOISE_COEFFICIENTS
-    unit_process_covariance = time * (linear + time * (quadratic + time * cubic))
-    process_covariance = process_noise[..., None, None] * unit_process_covariance  # Q
-    predicted_states = (transition @ states[..., None])[..., 0]
-    predicted_covariances = transition @ covariances @ transition.mT + process_covariance
-    return predicted_states, predicted_covariances
+    time = np.asarray(seconds, float)[..., None]
+    predicted_states = states + time * (states.reshape(-1, 4) @ _SYSTEM_MATRIX.T).reshape(
+        states.shape
+    )
+
+    rows = covariances.reshape(-1, 16)
+    shape = (*covariances.shape[:-2], 16)
+    linear = (rows @ _LINEAR_TERM).reshape(shape)
+    quadratic = (rows @ _QUADRATIC_TERM).reshape(shape)
+    change = time * (linear + time * quadratic)
+    powers = process_noise[..., None] * time * np.concatenate((time**0, time, time**2), axis=-1)
+    change += (powers.reshape(-1, 3) @ _PROCESS_NOISE_COEFFICIENTS).reshape(*powers.shape[:-1], 16)
+    return predicted_states, covariances + change.reshape(*change.shape[:-1], 4, 4)
 
 
 def update(
@@ -107,9 +118,8 @@ def update(
     """
     innovation = positions - states[..., :2]
     innovation_covariance = covariances[..., :2, :2] + position_covariances
-    # P and S are symmetric, so K is the transpose of S⁻¹ H P.
-    gain = np.linalg.solve(innovation_covariance, covariances[..., :2, :]).mT
-    i_minus_kh = np.eye(4) - gain @ _MEASUREMENT_MATRIX
+    gain = covariances[..., :2] @ inverse_2x2(innovation_covariance)
+    i_minus_kh = _IDENTITY - np.concatenate((gain, np.zeros(gain.shape)), axis=-1)
     updated_states = states + (gain @ innovation[..., None])[..., 0]
     updated_covariances = (
         i_minus_kh @ covariances @ i_minus_kh.mT + gain @ position_covariances @ gain.mT

@@ -10,6 +10,7 @@ A node with a receiver that covers a channel on air hears it in a step only if a
 """
 
 from collections.abc import Collection, Mapping
+from functools import lru_cache
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -68,29 +69,37 @@ class Reception:
         heard: dict[EmitterChannel, NodeSet] = {}
         fixing: set[Configuration] = set()
         fixed: dict[EmitterChannel, Collection[int]] = {}
-        attempted: set[Target] = set()
+        failed: set[Target] = set()
         for configuration, is_settled in self._nodes_by_configuration(listening).items():
             fixable = set(ideal_fixes.get(configuration, ()))
+            tuned = tuple(is_settled)
             for channel in channels_covered(on_air, configuration):
-                reached = [node for node in is_settled if node not in channel.out_of_reach]
-                hearing = [
-                    node for node in reached if self._hears(channel, node, is_settled[node], step)
-                ]
+                reached, hearing_set = _in_reach(tuned, channel.out_of_reach)
+                hearing = reached
+                if channel.detection_rng or channel.air_state is not AirState.ON:
+                    hearing = tuple(
+                        node
+                        for node in reached
+                        if self._hears(channel, node, is_settled[node], step)
+                    )
+                    hearing_set = node_set(hearing)
                 if hearing:
-                    heard[channel] = heard.get(channel, 0) | node_set(hearing)
-                if channel in fixable and len(reached) >= self._min_nodes:
-                    attempted.add(channel.target)
-                if channel in fixable and len(hearing) >= self._min_nodes:
-                    fixing.add(configuration)
-                    # Of several configurations that fix a channel, keep that with the most nodes.
-                    if len(hearing) > len(fixed.get(channel, ())):
-                        fixed[channel] = hearing
+                    heard[channel] = heard.get(channel, 0) | hearing_set
+                if channel not in fixable or len(reached) < self._min_nodes:
+                    continue
+                if len(hearing) < self._min_nodes:
+                    failed.add(channel.target)
+                    continue
+                fixing.add(configuration)
+                # Of several configurations that fix a channel, keep that with the most nodes.
+                if len(hearing) > len(fixed.get(channel, ())):
+                    fixed[channel] = hearing
         self._previous_step = listening
         # The order decides that of the discoveries, and a set's order would differ between runs.
         heard_in_order = {
             channel: heard[channel] for channel in sorted(heard, key=attrgetter("sort_key"))
         }
-        missed = attempted - {channel.target for channel in fixed}
+        missed = failed - {channel.target for channel in fixed} if failed else failed
         return Received(heard_in_order, fixed, missed, fixing)
 
     def _nodes_by_configuration(self, listening: Step) -> dict[Configuration, dict[int, bool]]:
@@ -115,3 +124,12 @@ class Reception:
             or rng.uniform(step * self._node_count + node) < channel.detection_probability
         )
         return is_detected and (is_settled or channel.air_state is AirState.ON)
+
+
+@lru_cache(maxsize=4096)
+def _in_reach(
+    tuned: tuple[int, ...], out_of_reach: frozenset[int]
+) -> tuple[tuple[int, ...], NodeSet]:
+    """Return the tuned nodes that a channel reaches, in both forms. Many channels share these."""
+    reached = tuple(node for node in tuned if node not in out_of_reach)
+    return reached, node_set(reached)

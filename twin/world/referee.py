@@ -118,7 +118,7 @@ class Referee:
         for channel, nodes in fixed.items():
             self._credit_fix(channel)
             if nodes and channel.target.spec.path:
-                _, best_nodes = self.best_fixes.get((step, channel.target), (channel, ()))
+                _, best_nodes = self.best_fixes.setdefault((step, channel.target), (channel, nodes))
                 if len(nodes) > len(best_nodes):
                     self.best_fixes[step, channel.target] = (channel, nodes)
 

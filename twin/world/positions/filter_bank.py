@@ -20,6 +20,7 @@ from twin.geo import hypotheses, tracker
 from twin.geo.cramer_rao import horizontal_rms_error
 from twin.geo.hypotheses import Mixtures
 from twin.geo.projection import Projection
+from twin.geo.small_matrices import inverse_2x2
 from twin.geo.tdoa import Predictions
 from twin.model.arrays import Bools, Floats, Integers
 from twin.model.sites_and_motion import MOTION_PRIORS, Estimate
@@ -57,14 +58,8 @@ class FilterStates(NamedTuple):
             np.concatenate([part.heights_m for part in parts]),
         )
 
-    def select(self, mask: Bools) -> "FilterStates":
-        return FilterStates(
-            self.rows[mask],
-            self.steps[mask],
-            self.states[mask],
-            self.covariances[mask],
-            self.heights_m[mask],
-        )
+    def select(self, indices: Integers) -> "FilterStates":
+        return FilterStates._make(field.take(indices, axis=0) for field in self)
 
 
 class FilterBank:
@@ -96,8 +91,8 @@ class FilterBank:
         return FilterStates(
             rows,
             self._update_steps[rows],
-            self._states[rows],
-            self._covariances[rows],
+            self._states.take(rows, axis=0),
+            self._covariances.take(rows, axis=0),
             self._heights_m[rows],
         )
 
@@ -125,12 +120,14 @@ class FilterBank:
         is_useful = is_decided & (errors_m < max_error_m)
         return Predictions(np.where(is_useful[:, None], geodetic, np.nan), errors_m)
 
-    def update(self, rows: Integers, step: int, solutions: Mixtures, heights_m: Floats) -> Floats:
+    def update(
+        self, rows: Integers, steps: Integers, solutions: Mixtures, heights_m: Floats
+    ) -> Floats:
         """Update n tracks with one fix each. A target's first fix starts its track.
 
         Args:
             rows: (n,) the targets, all different.
-            step: The step in which the fixes were made.
+            steps: (n,) the step in which each fix was made.
             solutions: The two solutions of each fix, on the plane.
             heights_m: (n, 2) their heights.
 
@@ -146,7 +143,7 @@ class FilterBank:
             tracks = self._hypotheses.select(old_rows)
             if not tracks.weights[:, 1].any():
                 tracks = tracks.select(np.s_[:, :1])
-            coast_s = (step - self._update_steps[old_rows]) * self._step_s
+            coast_s = (steps[is_old] - self._update_steps[old_rows]) * self._step_s
             process_noise = self._process_noise[old_rows]
             updated = hypotheses.update(tracks, solutions.select(is_old), process_noise, coast_s)
             self._store(old_rows, updated)
@@ -156,7 +153,7 @@ class FilterBank:
             self._store(new_rows, hypotheses.initiate(solutions.select(~is_old), speed_sigma_mps))
         weights = self._hypotheses.weights[rows]
         self._heights_m[rows] = heights_m[np.arange(len(rows)), weights.argmax(axis=1)]
-        self._update_steps[rows] = step
+        self._update_steps[rows] = steps
         return weights
 
     def _store(self, rows: Integers, tracks: Mixtures) -> None:
@@ -169,7 +166,7 @@ class FilterBank:
     def publish_estimates(self, rows: Integers) -> None:
         """Set these targets' `estimate`, turned from the plane's axes to local east and north."""
         geodetic = self._projection.unproject(self._states[rows, :2], self._heights_m[rows])
-        inverse_jacobians = np.linalg.inv(self._projection.jacobians(geodetic))
+        inverse_jacobians = inverse_2x2(self._projection.jacobians(geodetic))
         to_local = np.zeros((len(rows), 4, 4))
         to_local[:, :2, :2] = inverse_jacobians
         to_local[:, 2:, 2:] = inverse_jacobians

@@ -20,6 +20,8 @@ step and the node, so a fix has the same noise whichever other fixes a scheduler
 """
 
 from collections.abc import Collection, Sequence
+from functools import cache, partial
+from itertools import chain
 
 import numpy as np
 
@@ -50,9 +52,8 @@ class MeasurementModel:
         self._network = network
         nodes = np.arange(len(network.sites))
         self._clock_errors_ns = timing_bias_ns * CounterRng(seed, "timing bias").normals(nodes)
-        self._seed = seed
         self._rng = CounterRng(seed, "timing")
-        self._first_counters: dict[EmitterChannel, int] = {}
+        self._constants_of = cache(partial(_channel_constants, seed))
 
     def measure(
         self,
@@ -68,15 +69,19 @@ class MeasurementModel:
             true_geodetic: (n, 3) latitude and longitude in degrees, and height in metres.
         """
         sites = self._network.sites
+        channels, node_lists = zip(*fixes, strict=True)
         heard = np.zeros((len(fixes), len(sites)), bool)
-        for heard_in_fix, (_, nodes) in zip(heard, fixes, strict=True):
-            heard_in_fix[list(nodes)] = True
+        fix_of_node = np.arange(len(fixes)).repeat([*map(len, node_lists)])
+        heard[fix_of_node, np.fromiter(chain.from_iterable(node_lists), int)] = True
+        constants = chain.from_iterable(map(self._constants_of, channels))
+        first_counters, assumed_height_m, height_sigma_m = (
+            np.fromiter(constants, float).reshape(-1, 3).T
+        )
 
         # In each step, a channel has a draw for each node, one for the height, and one for t₀.
         draws_per_step = len(sites) + 2
-        first_counters = np.array([self._first_counter(channel) for channel, _ in fixes])
-        counters = (first_counters + steps * draws_per_step)[:, None] + np.arange(draws_per_step)
-        draws = self._rng.normals(counters)
+        counters = first_counters.astype(np.int64) + steps * draws_per_step
+        draws = self._rng.normals(counters[:, None] + np.arange(draws_per_step))
         timing_draws = draws[:, :-2]
         height_draws = draws[:, -2]
         emission_draws = draws[:, -1:]
@@ -85,19 +90,16 @@ class MeasurementModel:
         arrival_ns = _EMISSION_TIME_SIGMA_NS * emission_draws + travel_ns
         arrival_ns += self._network.timing_noise_ns * timing_draws + self._clock_errors_ns
 
-        priors = np.array([height_prior(channel.target) for channel, _ in fixes], float)
-        assumed_height_m, height_sigma_m = priors.T
         measured_height_m = true_geodetic[:, 2] + height_sigma_m * height_draws
         height_m = np.where(np.isnan(assumed_height_m), measured_height_m, assumed_height_m)
         return Measurements(arrival_ns * heard, heard, height_m, height_sigma_m)
 
-    def _first_counter(self, channel: EmitterChannel) -> int:
-        """Return the counter at which the channel's draws begin.
 
-        All channels share one generator, so that a plan's noise is drawn in one call. Each starts
-        at a random counter below 2⁵³, so that in practice no two overlap.
-        """
-        if channel not in self._first_counters:
-            stream = RandomStream(self._seed, "timing", *channel.stream_name)
-            self._first_counters[channel] = stream.integer(0, 2**53)
-        return self._first_counters[channel]
+def _channel_constants(seed: int, channel: EmitterChannel) -> tuple[int, float, float]:
+    """Return the counter at which the channel's draws begin, and its target's `height_prior`.
+
+    All channels share one generator, so that a plan's noise is drawn in one call. Each starts at a
+    random counter of at most 2⁵³, which a float holds exactly. In practice no two overlap.
+    """
+    first_counter = RandomStream(seed, "timing", *channel.stream_name).integer(0, 2**53)
+    return first_counter, *height_prior(channel.target)

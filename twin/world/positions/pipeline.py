@@ -99,16 +99,17 @@ class PositionPipeline:
         self._true_positions.move_window(steps)
         solved = self._multilaterate(fixes)
         active_rows, active_steps = self._true_positions.active_in(steps)
-        latest, weights = self._update_filters(steps, solved, active_rows, active_steps)
+        latest, tracked_steps, weights = self._update_filters(
+            steps, solved, active_rows, active_steps
+        )
         if self._publishes_estimates:
             self._filters.publish_estimates(np.unique(solved.rows[weights.any(axis=1)]))
 
-        has_track = latest.steps != NEVER
         true_geodetic, true_projected = self._true_positions.at(active_rows, active_steps)
         records = PositionRecords(
             truth=PositionSamples(active_rows, active_steps, true_geodetic, true_projected),
             fixes=self._score_fixes(solved, weights),
-            tracks=self._score_tracks(latest.select(has_track), active_steps[has_track]),
+            tracks=self._score_tracks(latest, tracked_steps),
         )
         if self.outside:
             unsolved = [key for key, (_, nodes) in fixes.items() if len(nodes) < tdoa.MIN_NODES]
@@ -120,11 +121,7 @@ class PositionPipeline:
 
     def _multilaterate(self, fixes: BestFixes) -> _SolvedFixes:
         """Measure and solve the fixes. Those that too few nodes heard are counted as dropped."""
-        solvable = {
-            key: (channel, nodes)
-            for key, (channel, nodes) in fixes.items()
-            if len(nodes) >= tdoa.MIN_NODES
-        }
+        solvable = {key: fix for key, fix in fixes.items() if len(fix[1]) >= tdoa.MIN_NODES}
         self.scores.dropped_fixes += len(fixes) - len(solvable)
         steps = np.array([step for step, _ in solvable], np.int64)
         rows = np.array([self.row_of[target] for _, target in solvable], np.int64)
@@ -161,32 +158,41 @@ class PositionPipeline:
 
     def _update_filters(
         self, steps: range, solved: _SolvedFixes, active_rows: Integers, active_steps: Integers
-    ) -> tuple[FilterStates, Floats]:
-        """Give the filters their fixes, one step at a time.
+    ) -> tuple[FilterStates, Integers, Floats]:
+        """Give the filters their fixes: first each track's earliest, then its second, and so on.
 
         A track takes any fix that has a precise solution, but only an unambiguous fix starts one.
 
         Returns:
-            For each pair of `active_rows` and `active_steps`, which are in order of step: that
-            row's filter as its last update in or before that step left it. Also the weights that
-            the tracks gave to the solutions, (fixes, 2), which are 0 for a fix that none took.
+            For each pair of `active_rows` and `active_steps` that has a track: its filter as the
+            last update in or before that step left it, and the step. Also the weights that the
+            tracks gave to the solutions, (fixes, 2), which are 0 for a fix that none took.
         """
         may_update = solved.is_precise.any(axis=1)
         may_start = solved.is_precise[:, 0] & ~solved.ambiguous
         weights = np.zeros(solved.is_precise.shape)
-        snapshots = []
-        for step in steps:
+        rounds = _ranks_within_rows(solved.rows)
+        snapshots = [self._filters.snapshot(np.unique(active_rows))]
+        for number in range(rounds.max(initial=-1) + 1):
             is_usable = np.where(self._filters.has_track(solved.rows), may_update, may_start)
-            taken = np.flatnonzero(is_usable & (solved.steps == step))
+            (taken,) = (is_usable & (rounds == number)).nonzero()
             if len(taken):
                 weights[taken] = self._filters.update(
                     solved.rows[taken],
-                    step,
+                    solved.steps[taken],
                     solved.projected.select(taken),
                     solved.geodetic[taken, :, 2],
                 )
-            snapshots.append(self._filters.snapshot(active_rows[active_steps == step]))
-        return FilterStates.concatenate(snapshots), weights
+                snapshots.append(self._filters.snapshot(solved.rows[taken]))
+
+        # A grid of steps and rows has the index of each snapshot from the step of its update on.
+        states = FilterStates.concatenate(snapshots)
+        grid = np.zeros((len(steps), len(self.row_of)), np.int64)
+        offsets = np.maximum(states.steps - steps.start, 0)
+        np.maximum.at(grid, (offsets, states.rows), np.arange(len(offsets)))
+        latest = np.maximum.accumulate(grid)[active_steps - steps.start, active_rows]
+        has_track = states.steps[latest] != NEVER
+        return states.select(latest[has_track]), active_steps[has_track], weights
 
     def _score_fixes(self, solved: _SolvedFixes, weights: Floats) -> PositionSamples:
         """Add the fixes to the scores, and return the positions that they gave as samples.
@@ -204,7 +210,9 @@ class PositionPipeline:
         rows = solved.rows[given]
         steps = solved.steps[given]
         # The covariance of a single fix already covers its biases.
-        weighted = solved.projected._replace(weights=weights, biases=0 * solved.projected.biases)
+        weighted = solved.projected._replace(
+            weights=weights, biases=solved.projected.biases[:, :, :0]
+        )
         projected, covariances = hypotheses.estimate(weighted.select(given))
         _, true_projected = self._true_positions.at(rows, steps)
         errors_m = self._projection.ground_distances(projected, true_projected)
@@ -226,3 +234,11 @@ class PositionPipeline:
         return PositionSamples(
             latest.rows, steps, geodetic, projected, covariances, errors_m, velocities
         )
+
+
+def _ranks_within_rows(rows: Integers) -> Integers:
+    """Return, for each entry, how many earlier ones have the same row."""
+    order = rows.argsort(kind="stable")
+    ranks = np.empty_like(rows)
+    ranks[order] = np.arange(len(rows)) - rows[order].searchsorted(rows[order])
+    return ranks
