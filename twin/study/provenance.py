@@ -109,12 +109,18 @@ def scheduler_digest(trial: Trial, worker_fingerprint: str) -> str | None:
     """
     if worker_fingerprint:
         return worker_fingerprint
-    with suppress(TypeError, OSError, InputError):
+    with suppress(KeyError, TypeError, OSError, InputError):
         if trial.local is None:
             return launch.program_digest(trial.scheduler, trial.process_settings.folder)
         # This process has loaded much else, so only the file that defines the scheduler counts.
         return fingerprint.of_files([_defining_file(trial.local)])
     return None
+
+
+def has_these_versions(provenance: Provenance) -> bool:
+    """Tell whether a result was made with this process's twin, Python and libraries."""
+    here = _provenance(None)
+    return all(provenance.get(key) == here[key] for key in here.keys() - {"command"})
 
 
 def text_digest(text: str) -> str:

@@ -8,6 +8,7 @@ plans, so that a run that is stopped still has a result.
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 
 from twin.errors import Interrupted
 from twin.hosting.in_process import InProcess
@@ -109,7 +110,7 @@ def replay(
 
     Args:
         trial: The scenario, and the scheduler's name and options for the result.
-        outcomes: The outcome of each plan, in order.
+        outcomes: The outcome of each plan, in order. If they end early, the result is partial.
         observers: They are told of the run as it goes, and closed at its end.
         original: The result of the run that had these very outcomes, lost plans included, if there
             was one. The replay then takes over its `bound`, `deadline_enforced`, `starvation` and
@@ -119,10 +120,8 @@ def replay(
     Raises:
         Interrupted: The replay was stopped. The exception holds the partial result.
     """
-    world = World(
-        trial.truth, _broadcaster(observers), writes_requests=bool(original) or has_lost_plans
-    )
-    made_by = original.provenance if original else provenance.of_run(trial, scheduler_digest=None)
+    world = World(trial.truth, _broadcaster(observers), writes_requests=has_lost_plans)
+    made_by = (original and original.provenance) or provenance.of_run(trial, scheduler_digest=None)
 
     def summary() -> Result:
         deadline_enforced = bool(original and original.deadline_enforced)
@@ -133,12 +132,13 @@ def replay(
 
     with _closing(observers), Interrupt().deferred() as interrupt:
         checkpoints = Checkpoints(world, observers)
-        return _drive(world, lambda: next(outcomes), summary, observers, interrupt, checkpoints)
+        next_outcome = partial(next, outcomes, None)
+        return _drive(world, next_outcome, summary, observers, interrupt, checkpoints)
 
 
 def _drive(
     world: World,
-    next_outcome: Callable[[], Outcome],
+    next_outcome: Callable[[], Outcome | None],
     summary: Callable[[], Result],
     observers: Sequence[Observer],
     interrupt: Interrupt,
@@ -155,11 +155,13 @@ def _drive(
         while not world.done and not (fail_fast and scheduler_stats.examples):
             interrupt.check()
             outcome = next_outcome()
+            if outcome is None:
+                break
             if isinstance(outcome.reply, Failure):
                 # A signal that is meant to stop the run may have killed the scheduler too, and
                 # that must not count as a crash.
                 interrupt.check()
-                if scheduler_stats.would_list(outcome.reply):
+                if world.writes_requests and scheduler_stats.would_list(outcome.reply):
                     for observer in observers:
                         observer.failed(world.request)
             world.advance(outcome)

@@ -42,6 +42,7 @@ class World:
 
     Attributes:
         plans: How many plans have been executed.
+        writes_requests: Whether there is a `request` to read.
         nodes: The state of the receivers.
         position_pipeline: Turns fixes into positions and tracks. None if the nodes have no sites.
     """
@@ -57,6 +58,7 @@ class World:
         system = truth.system
         self.truth = truth
         self.plans = 0
+        self.writes_requests = writes_requests
         self._on_record = on_record
         self._on_step = on_step
         self._has_begun = False

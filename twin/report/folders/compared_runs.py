@@ -74,5 +74,6 @@ def _rebuild(folder: Path, run: Run) -> Path:
         original = replace(TypeAdapter(Result).validate_python(answer), bound=run.bound)
         scenario, outcomes = read_recording(recording)
         trial = Trial(scenario, original.scheduler, original.options, label=run.label)
-        runner.replay(trial, outcomes, [RunFolder(destination, force=True)], original)
+        observers = [RunFolder(destination, force=True)]
+        runner.replay(trial, outcomes, observers, original, bool(original.failures))
     return destination

@@ -31,6 +31,7 @@ from twin.study.files import (
     write_atomically,
 )
 from twin.study.observer import Observer
+from twin.study.provenance import text_digest
 from twin.truth.ground_truth import GroundTruth
 from twin.world.records import Event, ExecutedPlan
 from twin.world.result import TASK_COLUMNS, Result
@@ -44,6 +45,7 @@ EVENTS = "events.jsonl"
 TIMELINE = "timeline.jsonl"
 LOG = "scheduler.log"
 FAILURES = "failures"
+PLAN_DIGEST = "plan_digest"  # The key of a line of the timeline that holds the hash of its plan.
 _FILES = (SUMMARY, SCENARIO, TASKS, REPORT, PLANS, EVENTS, TIMELINE, LOG, *position_files.FILES)
 
 # These keep a scheduler that prints without end from filling the disk or the memory.
@@ -116,10 +118,10 @@ class RunFolder(Observer):
         if isinstance(record, Event):
             self._append_json(EVENTS, vars(record))
             return
-        self._append_json(PLANS, {"plan": record.number, "steps": record.steps})
+        plan_line = self._append_json(PLANS, {"plan": record.number, "steps": record.steps})
         if self._positions and record.positions:
             self._positions.append(record.positions)
-        self._append_json(TIMELINE, _timeline_line(record))
+        self._append_json(TIMELINE, _timeline_line(record) | {PLAN_DIGEST: text_digest(plan_line)})
 
     def failed(self, request: Request) -> None:
         write_atomically(request_file(self._folder, request.plan), encode_request(request).decode())
@@ -137,9 +139,11 @@ class RunFolder(Observer):
         self._write_summary(summary())
 
     def end(self, result: Result) -> None:
-        self._write_summary(result)
-        if self._positions:
-            self._positions.write_geojson()
+        try:
+            if self._positions:
+                self._positions.write_geojson()
+        finally:  # The summary comes last, so that a run is not whole until all its files are.
+            self._write_summary(result)
 
     def close(self) -> None:
         with self._lock, ExitStack() as closing:  # On a full disk, closing one may fail.
@@ -166,17 +170,22 @@ class RunFolder(Observer):
         write_atomically(self._folder / SCENARIO, dumps(truth.scenario, heading, self._folder))
 
     def _write_summary(self, result: Result) -> None:
-        write_atomically(self._folder / SUMMARY, to_json(result.to_dict()))
         rows = [row | {"id": id_cell(row["id"])} for row in result.tasks]
         columns = list(rows[0]) if rows else TASK_COLUMNS
-        write_atomically(self._folder / TASKS, to_csv(columns, rows))
+        try:
+            write_atomically(self._folder / TASKS, to_csv(columns, rows))
+        finally:
+            write_atomically(self._folder / SUMMARY, to_json(result.to_dict()))
 
     def _open(self, name: str) -> IO[str]:
         """Open a file that is flushed after each line, so that a kill loses at most that line."""
         return open_for_writing(self._folder / name, line_buffering=True)
 
-    def _append_json(self, name: str, record: dict[str, Any]) -> None:
-        self._streams[name].write(fast_json.dumps(record).decode() + "\n")
+    def _append_json(self, name: str, record: dict[str, Any]) -> str:
+        """Write a record as a line, and return its text."""
+        text = fast_json.dumps(record).decode()
+        self._streams[name].write(text + "\n")
+        return text
 
     def _flush_log(self) -> None:
         """Write pending output to the log, which the first line creates. Needs the lock."""

@@ -14,12 +14,12 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from multiprocessing.connection import wait as wait_for_exit
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from twin.errors import InputError
 from twin.hosting.spawning import ProcessSettings, reusing_imports
 from twin.scenario.terrain import landscape_of
-from twin.study import runner
+from twin.study import provenance, runner
 from twin.study.compare.jobs import BOUND, Job
 from twin.study.compare.recording import Recorder
 from twin.truth.ground_truth import links_of
@@ -30,10 +30,14 @@ if TYPE_CHECKING:
 Answer: TypeAlias = dict[str, Any]
 """What came of a job, in one of three forms.
 
-For a run, it is the summary, with the bytes of a `recording` if one was asked for. For a bound, it
-has the keys `bound` and `loosened`. For a job that could not be done, it has the one key `error`.
+For a run, it is the summary, with the bytes of a `recording` and its `plans_digest` if one was
+asked for. For a bound, it has the keys `bound`, `loosened` and `provenance`. For a job that could
+not be done, it has the one key `error`.
 """
 Answers: TypeAlias = Generator[tuple[Job, Answer], None, None]
+
+_Item = TypeVar("_Item")
+_Returned = TypeVar("_Returned")
 
 TOO_FEW_CORES = "Schedulers will wait for a core, which distorts construction times and deadlines."
 _worker_lifetime = ExitStack()  # It holds contexts that stay open until a worker process ends.
@@ -53,7 +57,8 @@ def answer_job(job: Job, is_cancelled: Callable[[], bool] = lambda: False) -> An
             from twin.bound import lower_bound
 
             bound = lower_bound(job.trial.truth)
-            return {"bound": bound.value, "loosened": bound.loosened}
+            made_by = provenance.sealed(provenance.of_run(job.trial, None), bound.value)
+            return {"bound": bound.value, "loosened": bound.loosened, "provenance": made_by}
         return run_job(job, is_cancelled)
     except InputError as error:
         return {"error": str(error)}
@@ -71,7 +76,7 @@ def run_job(job: Job, is_cancelled: Callable[[], bool] = lambda: False) -> Answe
         return runner.run(trial, is_cancelled=is_cancelled).to_dict()
     recorder = Recorder()
     result = runner.run(trial, [recorder], is_cancelled=is_cancelled)
-    return result.to_dict() | {"recording": recorder.content}
+    return result.to_dict() | {"recording": recorder.content, "plans_digest": recorder.plans_digest}
 
 
 def run_locally(jobs: Sequence[Job], processes: int) -> Answers:
@@ -121,6 +126,26 @@ def _run_in_workers(jobs: Sequence[Job], worker_count: int) -> Answers:
             worker.shutdown()
 
 
+def map_in_workers(
+    function: Callable[[_Item], _Returned], items: Sequence[_Item], processes: int
+) -> Generator[_Returned, None, None]:
+    """Yield the function's value for each item, in order. With `processes` above 1, use workers."""
+    if min(processes, len(items)) <= 1:
+        yield from map(function, items)
+        return
+    unrelated_children = set(multiprocessing.active_children())
+    with _new_worker(min(processes, len(items))) as pool:
+        try:
+            with _main_module_hidden():
+                values = pool.map(function, items)
+            yield from values
+        except BrokenProcessPool:
+            raise InputError("--jobs: a worker process was killed. Give fewer.") from None
+        finally:
+            for process in set(multiprocessing.active_children()) - unrelated_children:
+                process.kill()
+
+
 def _make_skylines(job: Job) -> "Skylines":
     """Return the tables of a job's sites. This process makes each once, for all its workers."""
     scenario = job.trial.scenario
@@ -151,8 +176,8 @@ def _main_module_hidden() -> Iterator[None]:
         sys.modules["__main__"] = main
 
 
-def _new_worker() -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _initialize_worker)
+def _new_worker(processes: int = 1) -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _initialize_worker)
 
 
 def _initialize_worker() -> None:

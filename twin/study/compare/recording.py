@@ -19,6 +19,7 @@ from twin.scenario.sections import as_data
 from twin.scenario.terrain_files import ElevationFileError
 from twin.scenario.text_files import read_lines
 from twin.study.observer import Observer
+from twin.study.provenance import text_digest
 from twin.truth.ground_truth import GroundTruth
 from twin.world.records import Event, ExecutedPlan
 from twin.world.result import Result
@@ -31,6 +32,7 @@ class Recorder(Observer):
         self._buffer = io.BytesIO()
         # With no timestamp, the same content gives the same bytes.
         self._stream = gzip.GzipFile(fileobj=self._buffer, mode="w", compresslevel=3, mtime=0)
+        self._plan_digests: list[str] = []
 
     def begin(self, truth: GroundTruth, summary: Callable[[], Result]) -> None:
         self._write(as_data(truth.scenario) | {"name": truth.scenario.name})
@@ -40,9 +42,10 @@ class Recorder(Observer):
             return
         seconds = record.construction_seconds
         if record.failure:
-            self._write({"seconds": seconds, "failure": vars(record.failure)})
+            line = self._write({"seconds": seconds, "failure": vars(record.failure)})
         else:
-            self._write({"seconds": seconds, "steps": record.steps, **record.annotations})
+            line = self._write({"seconds": seconds, "steps": record.steps, **record.annotations})
+        self._plan_digests.append(text_digest(line))
 
     def close(self) -> None:
         self._stream.close()
@@ -52,9 +55,15 @@ class Recorder(Observer):
         """The recording, which is complete once the run has closed this observer."""
         return self._buffer.getvalue()
 
-    def _write(self, line: object) -> None:
+    @property
+    def plans_digest(self) -> str:
+        """A hash of all the lines but the scenario's."""
+        return text_digest("".join(self._plan_digests))
+
+    def _write(self, line: object) -> str:
         text = json.dumps(line, separators=(",", ":"), ensure_ascii=False)
         self._stream.write(f"{text}\n".encode(errors="backslashreplace"))
+        return text
 
 
 def read_recording(path: Path) -> tuple[Scenario, Iterator[Outcome]]:

@@ -1,6 +1,6 @@
 """Keeps the answers of finished jobs in a comparison's folder, so that it can be resumed.
 
-    runs/KEY.json      a job's answer
+    runs/KEY.json      a job's answer, and the digest of its recorded plans
     runs/KEY.jsonl.gz  the recording of its plans, unless the job is a bound
     terrain.json       the name and the SHA-256 of each elevation file, if the jobs have any
 
@@ -29,8 +29,9 @@ from twin.study.files import (
 VERSION = 1
 COMPARISON = "comparison.json"
 DAMAGE_REMEDY = "Delete it and repeat the compare command, which reuses the finished runs."
+PLANS_DIGEST = "plans_digest"
 _LOCK = ".lock"
-_TERRAIN = "terrain.json"
+TERRAIN = "terrain.json"
 
 
 def files_of(folder: Path, key: str) -> tuple[Path, Path]:
@@ -40,7 +41,7 @@ def files_of(folder: Path, key: str) -> tuple[Path, Path]:
 
 def _was_a_comparison(folder: Path) -> bool:
     """Tell whether a comparison has used a folder that lacks `comparison.json`."""
-    names = {path.name for path in folder.iterdir()} - {_TERRAIN}
+    names = {path.name for path in folder.iterdir()} - {TERRAIN}
     return names == {_LOCK} or names >= {"summary.csv", "pairs.csv", "runs.csv", "runs"}
 
 
@@ -86,7 +87,7 @@ class Store:
         files = {file for job in jobs for file in elevation_files_of(job.trial.scenario)}
         if not files:
             return
-        path = self._folder / _TERRAIN
+        path = self._folder / TERRAIN
         noted = set()
         if path.is_file():
             with damage_reported(path, DAMAGE_REMEDY):
@@ -115,7 +116,7 @@ class Store:
         recording = answer.get("recording")
         if recording:
             write_atomically(recording_path, recording)
-        answer = {key: value for key, value in answer.items() if key != "recording"}
-        write_atomically(
-            answer_path, to_json({"version": VERSION, "key": job.key, "answer": answer})
-        )
+        kept = {key: value for key, value in answer.items() if key != "recording"}
+        digest = {PLANS_DIGEST: kept.pop(PLANS_DIGEST)} if recording else {}
+        stored = {"version": VERSION, "key": job.key, **digest, "answer": kept}
+        write_atomically(answer_path, to_json(stored))
