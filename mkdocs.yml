@@ -19,6 +19,7 @@ nav:
       - debugging.md
       - compare.md
       - check.md
+      - verify.md
       - learning.md
       - siting.md
       - import.md

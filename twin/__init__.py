@@ -40,12 +40,14 @@ if TYPE_CHECKING:
     from twin.api.site_coverage import coverage, coverage_at
     from twin.api.siting import choose_sites
     from twin.api.terrain import diffraction_loss, line_of_sight
+    from twin.api.verifying import verify
     from twin.bound import Bound
     from twin.model.band import Band
     from twin.model.builder import PlanBuilder
     from twin.model.placement import configuration_for
     from twin.model.plan import Plan, Reporting, StandIn
     from twin.model.request import Request, Scheduler
+    from twin.report.verification.findings import Verification
     from twin.scenario.schema import Scenario
     from twin.study.check import Check
     from twin.study.compare.comparison import Comparison
@@ -71,6 +73,7 @@ __all__ = [
     "Simulation",
     "Siting",
     "StandIn",
+    "Verification",
     "__version__",
     "bound",
     "check",
@@ -93,6 +96,7 @@ __all__ = [
     "run",
     "schema",
     "validate",
+    "verify",
     "write_report",
 ]
 
@@ -110,11 +114,13 @@ _NAMES_BY_MODULE = {
     "api.simulation": ["Simulation"],
     "api.siting": ["choose_sites"],
     "api.terrain": ["diffraction_loss", "line_of_sight"],
+    "api.verifying": ["verify"],
     "model.band": ["Band"],
     "model.builder": ["PlanBuilder"],
     "model.placement": ["configuration_for"],
     "model.plan": ["Plan", "Reporting", "StandIn"],
     "model.request": ["Request", "Scheduler"],
+    "report.verification.findings": ["Verification"],
     "scenario.schema": ["Scenario"],
     "bound": ["Bound"],
     "study.check": ["Check"],

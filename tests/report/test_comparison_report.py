@@ -72,6 +72,7 @@ def test_any_compared_run_opens_as_a_full_report(visit, cli, study, tmp_path):
     assert cli("report", folder, "--run", run.key[:8]).code == 0
     opened = json.loads((folder / "opened" / run.key / "summary.json").read_text())
     stored = json.loads((folder / "runs" / f"{run.key}.json").read_text())["answer"]
+    del opened["provenance"]["checksum"], stored["provenance"]["checksum"]  # It covers the bound.
     assert opened == stored | {"bound": run.bound}
     assert twin.load_request(folder / "opened" / run.key / "failures/plan-1.json").plan == 1
     page = visit(folder / "report.html")

@@ -102,12 +102,12 @@ def compare(
     parsed_metric = Metric.parse(metric)
     if cluster and jobs:
         raise InputError("--jobs: a cluster's workers set the number of jobs. Leave it out.")
-    _require_count("seeds", seeds)
+    require_count("seeds", seeds)
     if jobs is not None:
-        _require_count("jobs", jobs)
+        require_count("jobs", jobs)
     store = None if out is None else Store(Path(out))
     loaded = [with_arguments(source, seed, plans, deadline) for source in each_source(scenarios)]
-    contenders = _as_list(schedulers)
+    contenders = as_list(schedulers)
     if not (loaded and contenders):
         raise InputError("there is nothing to compare. Give a scenario and a scheduler.")
     with reusing_imports():
@@ -125,13 +125,13 @@ def compare(
     return comparison
 
 
-def _require_count(name: str, number: int) -> None:
+def require_count(name: str, number: int) -> None:
     is_integer = hasattr(number, "__index__")  # True of NumPy's integers too.
     if not is_integer or number < 1:
         raise InputError(f"{name}: found {number!r}. Give how many, 1 or more.")
 
 
-def _as_list(schedulers: MaybeLabelled | Sequence[MaybeLabelled]) -> list[MaybeLabelled]:
+def as_list(schedulers: MaybeLabelled | Sequence[MaybeLabelled]) -> list[MaybeLabelled]:
     if isinstance(schedulers, Mapping):
         return [{label: scheduler} for label, scheduler in schedulers.items()]
     if isinstance(schedulers, str) or not isinstance(schedulers, Iterable):

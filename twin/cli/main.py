@@ -23,6 +23,7 @@ from twin.cli import (
     schema,
     site,
     validate,
+    verify,
 )
 from twin.cli.output import EXIT_BAD_INPUT, EXIT_INTERRUPTED
 from twin.cli.streams import prepare_streams
@@ -51,6 +52,7 @@ for command in (
     replay.replay,
     compare.compare,
     check.check,
+    verify.verify,
     bound.bound,
     coverage.coverage,
     site.site,

@@ -7,6 +7,7 @@ are shown and stored. The figures themselves come from `twin.world` and `twin.st
     text/          the sentences that describe a result, for the terminal and the pages alike
     terminal/      summaries, tables and progress bars
     folders/       writing and reading the folders that `--out` names
+    verification/  checking a stored folder against a replay of its plans
     html/          the self-contained pages
     formatting.py  numbers as text, and the escaping of names that users chose
     junit.py       the verdicts of a check, for CI services

@@ -1,0 +1,14 @@
+"""Checks a stored result by making its files again from its plans, and comparing the two.
+
+No list of figures is kept here: whatever a run or a comparison writes is compared.
+
+    findings.py     `Verification`, the outcome, and the differences that it lists
+    differences.py  compares two documents or files, within tolerances
+    releases.py     what a result of an earlier release lacks, or has computed differently
+    run.py          checks a run's folder. Start here.
+    comparison.py   checks a comparison's folder
+    rerun.py        asks the scheduler for the stored plans again
+    schedulers.py   decides which code a rerun may start
+
+docs/verify.md says what all this proves, and what it does not.
+"""
