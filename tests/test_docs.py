@@ -66,14 +66,19 @@ def run_example(cli, command, shown, exact):
     assert "crashed or were illegal" not in ran.out
     assert "plans were lost" not in ran.out
     printed = {comparable(line, exact) for line in ran.out.splitlines()}
-    assert [line for line in shown if line and comparable(line, exact) not in printed] == []
+    # A page shows a finding as a terminal wraps it, and a pipe has it on one line.
+    unwrapped = re.sub(
+        r"(?m)^\d\. .*(\n   .*)+", lambda m: " ".join(m[0].split()), "\n".join(shown)
+    )
+    lines = unwrapped.splitlines()
+    assert [line for line in lines if line and comparable(line, exact) not in printed] == []
 
 
 def comparable(line, exact):
-    """Return a line of output without its timings, and unless `exact`, without any number."""
+    """Return a line of output without its timings, and unless `exact`, any number or name."""
     if line.startswith("Planning"):
         line = re.sub(r"[\d.]+ m?s\b", "TIME", line)
-    return line if exact else re.sub(r"[\d.]+", "N", line)
+    return line if exact else re.sub(r"[\d.]+|'.*?'", "N", line)
 
 
 def test_every_scenario_key_is_in_the_manual():

@@ -154,7 +154,7 @@ def markup_scenario(write):
 
 
 def test_names_stay_text_in_the_terminal(cli, markup_scenario):
-    ran = cli("run", markup_scenario, "--scheduler", "sweep", "--out", "out")
+    ran = cli("run", markup_scenario, "--scheduler", "sweep", "--out", "out", "--verbose")
     assert all(name in ran.out for name in MARKUP_NAMES[:3])
     assert "\x1b" not in ran.out + ran.err
 

@@ -70,7 +70,9 @@ class Sized(Sweep):
 def test_a_program_can_put_figures_of_its_own_in_the_summary(cli, write, tmp_path):
     figures = '{"gap": plan ** 2, "text": "left out", "lost": float("nan")}'
     answer = f'print(json.dumps(reply | {{"figures": {figures}}}), flush=True)'
-    ran = cli("run", write(SMALL), "--scheduler", program(write, answer), "--out", "out")
+    ran = cli(
+        "run", write(SMALL), "--scheduler", program(write, answer), "--out", "out", "--verbose"
+    )
     assert "gap 3.5 on average, from 0 to 9" in ran.out
     reported = json.loads((tmp_path / "out/summary.json").read_text())["reported"]
     assert reported == {"gap": {"mean": 3.5, "least": 0, "most": 9, "last": 9}}

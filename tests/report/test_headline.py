@@ -10,7 +10,7 @@ import twin
 from tests.support.geodesy import STAR, place, system
 from tests.support.worlds import SMALL, drive, mhz, parked, scenario
 from twin.model.outcome import Failure
-from twin.report.text.run_headline import verdict
+from twin.report.text.run_headline import describe_outages, verdict
 from twin.world.result import Outage
 
 LISTEN = parked(mhz(1000, 1100))
@@ -37,34 +37,33 @@ def test_every_goal_was_met_if_nothing_speaks_against_it():
 
 def test_tracks_that_were_held_are_said_to_be():
     text = headline(system=system(STAR), tracks=[flying(20, accuracy=500)])
-    assert text.startswith(
-        "Every goal was met: Θ is 0. In all, tracks were held to their accuracy in 100%"
-    )
+    assert text.startswith("Every goal was met: Θ is 0. Tracks were held to their accuracy in 100%")
 
 
 @pytest.mark.parametrize(
     ("sites", "tracks", "expected"),
     [
-        (HUDDLE, [flying(300, accuracy=200)], "never held to its accuracy: its fixes were too"),
-        (HUDDLE, [flying(300)], "track 't' was never located: its fixes were too"),
-        (STAR, [flying(150, accuracy=0.01)], "never held to its accuracy: its RMS error was"),
-        (STAR, [flying(900, accuracy=200, goal=0), {**TRACK, "id": "v"}], "(mainly unreachable)"),
+        (HUDDLE, [flying(300, accuracy=200)], "track 't' was not held to its accuracy."),
+        (HUDDLE, [flying(300)], "track 't' was never located."),
+        (
+            STAR,
+            [flying(900, accuracy=200, goal=0), {**TRACK, "id": "v"}],
+            "track 't' was not held to its accuracy.",
+        ),
         (
             STAR,
             [flying(20, accuracy=500, emitters=[{"band": [1010, 1020], "on_air": [[2, 8]]}])],
-            "in only 75% of its steps: it had no position in 25% of its steps",
+            "track 't' was not held to its accuracy.",
         ),
         (
             STAR,
             [flying(150, accuracy=limit, id=f"a{limit}") for limit in (0.01, 0.02, 9000)],
-            "2 of 3 tracks were not held to their accuracy. Of those, 'a0.01' was never",
+            "2 of 3 tracks were not held to their accuracy.",
         ),
     ],
 )
 def test_a_theta_of_0_does_not_hide_tracks_that_were_not_held(sites, tracks, expected):
-    text = headline(system=system(sites), tracks=tracks)
-    assert text.startswith("Θ is 0, but ")
-    assert expected in text
+    assert headline(system=system(sites), tracks=tracks) == f"Θ is 0, but {expected}"
 
 
 @pytest.mark.parametrize(
@@ -106,8 +105,10 @@ def test_outages_count_once_where_they_overlap_and_end_with_the_run():
     ]
     result, _ = drive(scenario(SMALL).replace({"faults": faults}), LISTEN)
     assert result.outages == (Outage(2, None, 2, 1), Outage(4, None, 0, 1))
-    assert verdict(result).endswith(
-        "Outages: node 2 was down for 2 s and partly down for 1 s; node 4 was partly down for 1 s."
+    assert result.receiver_down_share == (2 * 2 + 1 + 1) / (8 * 8)
+    assert verdict(result).endswith("2 nodes had outages.")
+    assert describe_outages(result.outages) == (
+        "node 2 was down for 2 s and partly down for 1 s; node 4 was partly down for 1 s"
     )
 
 
@@ -121,8 +122,8 @@ def test_the_terminal_the_page_and_a_notebook_say_that_a_track_was_not_held(cli,
     path = write(json.dumps(world))
     ran = cli("run", path, "--scheduler=greedy", "--in-process", "--out=out", "--report")
     text = ran.out.splitlines()[1]
-    assert text.startswith("Θ is 0, but track 't' was never held to its accuracy: its fixes were")
-    assert text.endswith("Outages: node 4 was down for 4 s.")
+    assert text == "Θ is 0, but track 't' was not held to its accuracy. 1 node had outages."
+    assert "Node 4 was down for 4 s." in ran.out
     assert f"{html.escape(text)}</h1>" in (tmp_path / "out/report.html").read_text()
     notebook = twin.run(path, scheduler="greedy", in_process=True)._repr_html_()
     assert "held to their accuracy in 0% of their steps" in notebook

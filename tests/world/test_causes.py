@@ -91,7 +91,7 @@ def test_an_emitter_is_unreachable_just_if_no_legal_configuration_suits_it(shape
 
 
 def test_the_terminal_and_the_table_of_tasks_say_why(cli, write, tmp_path):
-    out = cli("run", write(UNLUCKY), "--out", "o").out
+    out = cli("run", write(UNLUCKY), "--out", "o", "--verbose").out
     assert "Why unfixed" in out
     assert "% unknown" in out
     header, row = (tmp_path / "o/tasks.csv").read_text().splitlines()

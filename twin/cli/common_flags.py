@@ -58,6 +58,7 @@ Thin = Annotated[
 ]
 Compress = Annotated[bool, switch("--compress", "Gzip the CSV files of positions. Needs --out.")]
 Json = Annotated[bool, switch("--json", "Print one JSON document and nothing else.")]
+Verbose = Annotated[bool, switch("--verbose", "Print every finding and figure of the summary.")]
 WithBound = Annotated[bool, switch("--bound", "Show how far Θ is above its lower bound.")]
 WithReport = Annotated[bool, switch("--report", "Write report.html too. Needs --out.")]
 TargetHeight = Annotated[

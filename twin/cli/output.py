@@ -43,6 +43,7 @@ def run_and_show(
     as_json: bool,
     out: Path | None,
     report: bool,
+    verbose: bool,
     fail_fast: bool = False,
 ) -> None:
     """Call `simulate`, print its result, and exit. After Ctrl-C, print the partial result.
@@ -67,7 +68,7 @@ def run_and_show(
         warn_of_all(alarms(result))
         print_json(result.to_dict())
     else:
-        show_result(result)
+        show_result(result, verbose)
     announce_output(out, has_report=report and not was_interrupted)
     if was_interrupted:
         raise typer.Exit(EXIT_INTERRUPTED)

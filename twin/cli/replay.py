@@ -22,6 +22,7 @@ def replay(
     thin: common_flags.Thin = "1",
     compress: common_flags.Compress = False,
     report: common_flags.WithReport = False,
+    verbose: common_flags.Verbose = False,
     as_json: common_flags.Json = False,
 ) -> None:
     """Score stored plans on a scenario, without a scheduler.
@@ -42,4 +43,4 @@ def replay(
             progress=True,
         )
 
-    run_and_show(simulate, as_json, out, report)
+    run_and_show(simulate, as_json, out, report, verbose)

@@ -42,6 +42,7 @@ def run(
     thin: common_flags.Thin = "1",
     compress: common_flags.Compress = False,
     report: common_flags.WithReport = False,
+    verbose: common_flags.Verbose = False,
     as_json: common_flags.Json = False,
 ) -> None:
     """Run a scheduler on a scenario, and measure Θ."""
@@ -68,4 +69,4 @@ def run(
             )
 
     with nullcontext() if in_process else preloading_libraries(scheduler):
-        run_and_show(simulate, as_json, out, report, fail_fast)
+        run_and_show(simulate, as_json, out, report, verbose, fail_fast)

@@ -37,6 +37,7 @@ _HIGHER_IS_BETTER = {
 _NO_DIRECTION = {
     "nodes_per_fix",
     "receiver_use",
+    "receiver_down_share",
     "active_steps",
     "bound",
     "bursts",

@@ -34,6 +34,7 @@ class Nodes:
     Attributes:
         down_steps: For each node, the number of steps so far in which all its receivers were down.
         degraded_steps: The same for the steps in which only some of them were.
+        down_receiver_steps: The number of receiver-steps so far in which a receiver was down.
     """
 
     def __init__(self, system: System) -> None:
@@ -46,6 +47,7 @@ class Nodes:
         ]
         self.down_steps: Counter[int] = Counter()
         self.degraded_steps: Counter[int] = Counter()
+        self.down_receiver_steps = 0
         self._system = system
         self._all_back_at_step = 0  # spares most steps a pass over the receivers
 
@@ -90,12 +92,13 @@ class Nodes:
         )
 
     def count_outages(self, step: int) -> None:
-        """Add the step that has just ended to `down_steps` and `degraded_steps`."""
+        """Add the step that has just ended to the counts of the steps down."""
         if step >= self._all_back_at_step:
             return
         for node, receivers in enumerate(self.receivers):
             is_down = [step < receiver.back_at_step for receiver in receivers]
             if any(is_down):
+                self.down_receiver_steps += sum(is_down)
                 (self.down_steps if all(is_down) else self.degraded_steps)[node] += 1
 
     def run_fault(

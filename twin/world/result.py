@@ -427,6 +427,8 @@ class Result:
         starvation: How many of the deadline misses came while a busy machine kept the scheduler
             from running. None if none did. Like the times, it differs from run to run.
         outages: The nodes that had a receiver down. Empty in a summary stored before release 0.3.0.
+        receiver_down_share: The share of all receiver-steps in which a receiver was down. What this
+            and `receiver_use` leave is idle time. None in a summary stored before release 0.3.0.
         terrain_files: The scenario's elevation files. If there are none, `summary.json` has no such
             key.
         provenance: What made the result: the `twin_version`, the `command`, the `scenario_digest`
@@ -467,6 +469,7 @@ class Result:
     nodes_per_fix: float | None = None
     outages: tuple[Outage, ...] = ()
     starvation: Starvation | None = None
+    receiver_down_share: float | None = None
     terrain_files: tuple[TerrainFile, ...] = ()
     provenance: dict[str, Any] | None = field(default=None, compare=False)
 

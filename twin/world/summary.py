@@ -33,6 +33,7 @@ def summarize(
     referee = world.referee
     stats = world.plan_cycle.scheduler_stats
     elapsed_steps = referee.elapsed_steps
+    receiver_steps = max(1, elapsed_steps * system.receivers)
     running = world.running_theta()
 
     position, position_fields = _position_figures(world)
@@ -78,7 +79,8 @@ def summarize(
         construction_seconds=result.Construction(
             stats.mean_construction_s, stats.max_construction_s
         ),
-        receiver_use=referee.busy_receiver_steps / max(1, elapsed_steps * system.receivers),
+        receiver_use=referee.busy_receiver_steps / receiver_steps,
+        receiver_down_share=world.nodes.down_receiver_steps / receiver_steps,
         never_observed_share=_never_observed_share(survey_coverages, elapsed_steps),
         worst_served=_worst_served([*tracks, *surveys]),
         time_to_discover=time_to_discover,

@@ -17,15 +17,18 @@ stderr = Console(markup=False, highlight=False, emoji=False, stderr=True)
 _MAX_WARNINGS_SHOWN = 10
 
 
-def say(text: str, style: str = "", console: Console = stdout) -> None:
+def say(text: str, style: str = "", console: Console = stdout, bullet: str = "") -> None:
     """Print text, by default to standard output.
 
-    On a terminal, long lines break between words. In a pipe they stay whole, to be searched.
+    On a terminal, long lines break between words. In a pipe they stay whole, to be searched. The
+    text follows any `bullet`, such as "1. ", and its further lines are indented by as much.
     """
     text = printable(text)
     if console.is_terminal:
-        text = "\n".join(part for line in text.split("\n") for part in wrap(line, console.width))
-    console.print(Text(text, style), soft_wrap=True)
+        width = max(1, console.width - len(bullet))
+        lines = [part for line in text.split("\n") for part in wrap(line, width)]
+        text = ("\n" + " " * len(bullet)).join(lines)
+    console.print(Text(bullet + text, style), soft_wrap=True)
 
 
 def wrap(line: str, width: int) -> list[str]:

@@ -13,10 +13,10 @@ _MIN_NAME_WIDTH = 20
 _MIN_TEXT_WIDTH = 20
 
 
-def show_facts(facts: Iterable[tuple[str, str]]) -> None:
+def show_facts(facts: Iterable[tuple[str, str]], min_label_width: int = 0) -> None:
     """Print (label, text) pairs in two columns, wrapping each text within its column."""
     listed = list(facts)
-    margin = max(cell_len(label) for label, _ in listed) + len(_GAP)
+    margin = max(min_label_width, *(cell_len(label) for label, _ in listed)) + len(_GAP)
     text_width = max(_MIN_TEXT_WIDTH, stdout.width - margin)
     for label, text in listed:
         first_line, *other_lines = wrap(one_line(text), text_width)

@@ -1,14 +1,16 @@
 """Describes the result of one run in plain words, for the terminal and the HTML page alike.
 
-A summary consists of a `heading`, the verdict and alarms of `run_headline.py`, and a table of
-`facts`.
+A summary consists of a `heading`, the verdict and alarms of `run_headline.py`, the `findings/`, and
+either the `main_facts` or all the `fact_groups`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from twin.model.units import format_metres, format_seconds
 from twin.report.formatting import count, figure, one_line, percent
 from twin.report.text import cause_wording
+from twin.report.text.run_headline import describe_outages
 from twin.world.result import Delays, Position, Reported, Result, TrackResult
 
 _MIN_BOUND_FOR_RATIO = 1e-6  # Below this the bound is as good as 0, and Θ / bound says nothing.
@@ -30,35 +32,63 @@ def explain_theta(result: Result) -> str:
     )
 
 
+def main_facts(result: Result) -> Iterator[_Fact]:
+    """Yield the few figures of a short summary as (label, text), each group in a line or two."""
+    parts = (
+        f"{figure(result.theta_tracks)} from tracks, {figure(result.theta_surveys)} from surveys"
+    )
+    tasks = [t for t in (*result.tracks, *result.surveys) if t.goal and t.active_steps]
+    if tasks:
+        met = sum(task.share_of_goal == 1 for task in tasks)
+        so_far = " so far" if result.partial else ""
+        yield "Goals", f"{met:,} of {len(tasks):,} met{so_far}; Θ is {parts}"
+    yield from _bound_facts(result)
+    if tracks := [track for track in result.tracks if track.active_steps]:
+        yield "Tracks", _describe_waits(tracks, result.time_to_first_fix)
+    if (position := result.position) and position.ospa_m is not None:
+        errors = (
+            [f"RMS error {format_metres(position.rmse_m or 0)}"] if position.tracked_share else []
+        )
+        errors += [f"tracked {percent(position.tracked_share)}"]
+        errors += [f"OSPA {format_metres(position.ospa_m)}"]
+        if position.held_share is not None:
+            errors.append(f"within accuracy {percent(position.held_share)}")
+        yield "Positions", ", ".join(errors)
+        if position.outside_share and position.outside_steps:
+            yield "Outside", cause_wording.describe_shares(position.outside_steps, max_causes=3)
+    yield from _system_facts(result)
+
+
+def fact_groups(result: Result) -> dict[str, list[_Fact]]:
+    """Return all the figures as (label, text) by the title of their group, if they apply."""
+    groups = {
+        "Goals": _goal_facts(result),
+        "Tracks": _track_facts(result),
+        "Positions": _position_facts(result.position) if result.position else (),
+        "System": chain(_system_facts(result), _further_system_facts(result)),
+    }
+    return {title: listed for title, rows in groups.items() if (listed := list(rows))}
+
+
 def facts(result: Result) -> Iterator[_Fact]:
-    """Yield the summary table's rows as (label, text), leaving out those that do not apply."""
-    yield from _theta_facts(result)
-    receivers = f"{percent(result.receiver_use)} in use"
-    if result.position and result.nodes_per_fix:
-        receivers += f", on {result.nodes_per_fix:.1f} nodes for a fix on average"
-    yield "Receivers", receivers
-    if result.scheduler not in ("replay", "simulation"):
-        yield "Planning", _describe_planning(result)
-    yield from _task_facts(result)
-    yield from _interception_facts(result)
-    if result.position:
-        yield from _position_facts(result.position)
-    unfixed = cause_wording.total_unfixed_steps(track for track in result.tracks if track.theta)
-    if unfixed:
-        yield "Why unfixed", f"{cause_wording.describe_shares(unfixed)}, in tracks below their goal"
-    wasted_s = result.receiver_seconds_on_departed
-    if wasted_s:
-        yield "Wasted", f"{wasted_s:.1f} receiver-seconds on targets that had gone"
-    if result.reported:
-        figures = (_describe_reported(name, value) for name, value in result.reported.items())
-        yield "Scheduler says", "; ".join(figures)
+    """Yield the rows of all `fact_groups`."""
+    return chain.from_iterable(fact_groups(result).values())
 
 
-def _theta_facts(result: Result) -> Iterator[_Fact]:
-    """Yield the two parts of Θ, and its distance from the lower bound."""
+def _goal_facts(result: Result) -> Iterator[_Fact]:
+    """Yield the two parts of Θ, its distance from the lower bound, and what was served worst."""
     tracks = figure(result.theta_tracks)
     surveys = figure(result.theta_surveys)
     yield "Θ", f"{tracks} from tracks, {surveys} from surveys"
+    yield from _bound_facts(result)
+    worst = result.worst_served
+    if worst and worst.share_of_goal < 1:
+        yield "Worst served", f"{one_line(worst.id)}, at {percent(worst.share_of_goal)} of its goal"
+    if result.surveys:
+        yield "Never heard", f"{percent(result.never_observed_share)} of the surveyed spectrum"
+
+
+def _bound_facts(result: Result) -> Iterator[_Fact]:
     if result.bound is not None:
         text = f"{figure(result.bound)}; the gap is {figure(result.theta - result.bound)}"
         if result.bound > _MIN_BOUND_FOR_RATIO:
@@ -66,13 +96,8 @@ def _theta_facts(result: Result) -> Iterator[_Fact]:
         yield "Bound", text
 
 
-def _task_facts(result: Result) -> Iterator[_Fact]:
-    """Yield what was served worst, and how long tracks waited to be found and fixed."""
-    worst = result.worst_served
-    if worst and worst.share_of_goal < 1:
-        yield "Worst served", f"{one_line(worst.id)}, at {percent(worst.share_of_goal)} of its goal"
-    if result.surveys:
-        yield "Never heard", f"{percent(result.never_observed_share)} of the surveyed spectrum"
+def _track_facts(result: Result) -> Iterator[_Fact]:
+    """Yield how long tracks waited to be found and fixed, what was intercepted, and why not."""
     if result.tracks:
         track = max(result.tracks, key=lambda track: track.longest_gap_seconds)
         gap = format_seconds(track.longest_gap_seconds)
@@ -80,6 +105,42 @@ def _task_facts(result: Result) -> Iterator[_Fact]:
         if result.time_to_discover:
             yield "Discovery", _describe_delays(result.time_to_discover, "never found")
         yield "First fix", _describe_delays(result.time_to_first_fix, "never fixed")
+    yield from _interception_facts(result)
+    unfixed = cause_wording.total_unfixed_steps(track for track in result.tracks if track.theta)
+    if unfixed:
+        yield "Why unfixed", f"{cause_wording.describe_shares(unfixed)}, in tracks below their goal"
+
+
+def _describe_waits(tracks: Sequence[TrackResult], first_fix: Delays) -> str:
+    """Say how many tracks were ever fixed, how soon, and the longest gap."""
+    text = f"{len(tracks) - first_fix.never:,} of {len(tracks):,} fixed"
+    if first_fix.median is not None:
+        text += f", first after a median of {format_seconds(first_fix.median)}"
+    longest_s = max(track.longest_gap_seconds for track in tracks)
+    return f"{text}; longest gap {format_seconds(longest_s)}"
+
+
+def _system_facts(result: Result) -> Iterator[_Fact]:
+    """Yield how busy the receivers were, and how long the scheduler took."""
+    receivers = f"{percent(result.receiver_use)} in use"
+    if result.receiver_down_share:
+        receivers += f", {percent(result.receiver_down_share)} down"
+    if result.position and result.nodes_per_fix:
+        receivers += f", on {result.nodes_per_fix:.1f} nodes for a fix on average"
+    yield "Receivers", receivers
+    if result.scheduler not in ("replay", "simulation"):
+        yield "Planning", _describe_planning(result)
+
+
+def _further_system_facts(result: Result) -> Iterator[_Fact]:
+    if result.outages:
+        yield "Outages", describe_outages(result.outages)
+    wasted_s = result.receiver_seconds_on_departed
+    if wasted_s:
+        yield "Wasted", f"{wasted_s:.1f} receiver-seconds on targets that had gone"
+    if result.reported:
+        figures = (_describe_reported(name, value) for name, value in result.reported.items())
+        yield "Scheduler says", "; ".join(figures)
 
 
 def _interception_facts(result: Result) -> Iterator[_Fact]:
@@ -113,6 +174,8 @@ def _position_facts(position: Position) -> Iterator[_Fact]:
         yield "OSPA", f"{ospa}, where a step with no track, or a larger error, counts 2 km"
     if position.held_share is not None:
         yield "Held", f"within their accuracy in {percent(position.held_share)} of the steps"
+    if position.outside_share and position.outside_steps:
+        yield "Why outside", cause_wording.describe_shares(position.outside_steps)
 
     fixes = count(position.fixes, "fix", "fixes")
     if position.fixes:
@@ -121,7 +184,7 @@ def _position_facts(position: Position) -> Iterator[_Fact]:
         fixes += f"; {position.ambiguous_fixes:,} ambiguous"
     if position.dropped_fixes:
         fixes += f"; {position.dropped_fixes:,} too vague"
-    yield "Positions", fixes
+    yield "Fixes", fixes
 
 
 def _describe_reported(name: str, reported: Reported) -> str:
