@@ -7,6 +7,7 @@ set of tasks, and reduce that to a few array operations.
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from twin.model.arrays import Floats, Integers, group_sums
 from twin.model.band import MHZ
@@ -112,7 +113,8 @@ class TrackIncidence:
     """
 
     def __init__(self, problem: Discretization) -> None:
-        track_count = max(1, len(problem.tracks))
+        self._track_count = len(problem.tracks)
+        track_count = max(1, self._track_count)
         keys = problem.fixing_column * track_count + problem.track_of_emitter[problem.fixed_emitter]
         order = np.argsort(keys, kind="stable")
         pair_keys, pair_starts = np.unique(keys[order], return_index=True)
@@ -140,5 +142,20 @@ class TrackIncidence:
         if column is not None:
             emitters = self.emitters_of(column)
             starts = starts[self.pairs_of(column)] - self._first_emitter[self._first_pair[column]]
-        miss_probabilities = 1 - np.minimum(hit_probabilities, 1)[emitters]
-        return 1 - np.multiply.reduceat(miss_probabilities, starts)
+        miss_probabilities = 1 - np.minimum(hit_probabilities, 1)
+        if len(starts) == len(emitters):  # Each pair has one emitter.
+            of_emitters: Floats = 1 - miss_probabilities
+            return of_emitters.take(emitters)
+        return 1 - np.multiply.reduceat(miss_probabilities[emitters], starts)
+
+    def column_sums(self, pair_weights: Floats, track_values: Floats) -> Floats:
+        """Return, for each column, the sum over its pairs of the weight times the track's value."""
+        self._matrix.data = pair_weights
+        sums: Floats = self._matrix @ track_values
+        return sums
+
+    @cached_property
+    def _matrix(self) -> sparse.csr_array:
+        """A (columns, tracks) matrix with an entry for each pair. Each use sets its values."""
+        shape = (len(self._first_pair) - 1, self._track_count)
+        return sparse.csr_array((np.zeros(len(self.track)), self.track, self._first_pair), shape)

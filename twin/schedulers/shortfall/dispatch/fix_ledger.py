@@ -20,8 +20,6 @@ class FixLedger:
 
     Attributes:
         unfixed_probability: (tracks,) the probability that no fix so far fixes the track.
-        pair_effective: (pairs,) for each pair of `TrackIncidence`, the effective probability that
-            the column holds an emitter of the track that is on air.
         fix_nodes: (tracks, nodes) the nodes of the fix that is likeliest to fix each track.
     """
 
@@ -39,8 +37,18 @@ class FixLedger:
         self._effective = prices.effective_probability.copy()
         self._best_success = np.zeros(len(problem.tracks))
         self.unfixed_probability = np.ones(len(problem.tracks))
-        self.pair_effective = incidence.fix_probabilities(self._effective)
+        self._pair_effective: Floats | None = None  # worked out when it is needed
         self.fix_nodes = np.zeros(hearing.probability.shape, bool)
+
+    @property
+    def pair_effective(self) -> Floats:
+        """For each pair of `TrackIncidence`, the effective probability of a fix, (pairs,).
+
+        That is the probability that the column holds an emitter of the track that is on air.
+        """
+        if self._pair_effective is None:
+            self._pair_effective = self._incidence.fix_probabilities(self._effective)
+        return self._pair_effective
 
     def add(self, column: int, nodes: Bools) -> None:
         """Account for a fix on a column, by these nodes, (nodes,)."""
@@ -60,7 +68,7 @@ class FixLedger:
             failure = np.maximum(1 - self._on_air[doubtful] * enough_hear, _MIN_FAILURE_PROBABILITY)
             self._on_air[doubtful] *= (1 - enough_hear) / failure
             self._effective[doubtful] *= (1 - enough_hear) / failure
-            self.pair_effective = incidence.fix_probabilities(self._effective)
+            self._pair_effective = None
 
     def _enough_hear(self, tracks: Integers, nodes: Bools) -> Floats:
         hearing = self._hearing

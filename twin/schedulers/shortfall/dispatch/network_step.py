@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from twin.model.arrays import Bools, Floats, Integers, group_sums
+from twin.model.arrays import Bools, Floats, Integers
 from twin.model.builder import PlanBuilder
 from twin.schedulers.shortfall.dispatch.coverage_index import CoverageIndex, TrackIncidence
 from twin.schedulers.shortfall.dispatch.fix_ledger import FixLedger
@@ -122,7 +122,8 @@ class NetworkStep:
         """Place new fixes and add nodes to them, for as long as either pays."""
         receiver_count = int(self._free_receivers.sum())
         earnings = self._listening.copy().claim_best(receiver_count).values
-        listener_earnings = np.pad(earnings, (0, receiver_count - len(earnings)))  # L₁, L₂, …
+        listener_earnings = np.zeros(receiver_count)  # L₁, L₂, …
+        listener_earnings[: len(earnings)] = earnings
         rejections = 0
         while self._free_receivers.any():
             left = listener_earnings[: self._free_receivers.sum()]
@@ -151,23 +152,26 @@ class NetworkStep:
         best_nodes = np.sort(self._hearing.probability[:, is_free], axis=1)[:, -least_nodes - 1 :]
         track_values = self._track_values * self._ledger.unfixed_probability
         track_values *= at_least(best_nodes, least_nodes)
-        pair_values = track_values[incidence.track] * self._ledger.pair_effective
-        as_listener = self._listening.by_column()
-        as_fix = group_sums(incidence.column, pair_values, len(as_listener))
+        as_fix = incidence.column_sums(self._ledger.pair_effective, track_values)
         if not as_fix.any():
             return None
 
         # What a fix covers of the surveys only frees a single receiver to take the last place.
+        as_listener = self._listening.by_column()
         remaining = listener_earnings[:-least_nodes]
         cover_values = np.minimum(as_listener, remaining[-1] if len(remaining) else np.inf)
         totals = as_fix + cover_values + _TIE_BREAK * as_listener
         column = int(np.where(as_fix > 0, totals, 0).argmax())
-        return self._with_nodes(column, pair_values, cover_values[column])
+        return self._with_nodes(column, track_values, cover_values[column])
 
-    def _with_nodes(self, column: int, pair_values: Floats, cover_value: float) -> _Fix:
+    def _with_nodes(self, column: int, track_values: Floats, cover_value: float) -> _Fix:
         """Return a fix on the column, with the nodes that suit its most valuable tracks."""
         of_column = self._incidence.pairs_of(column)
-        most_valuable = np.argsort(-pair_values[of_column], kind="stable")[:_MAX_LEADING_TRACKS]
+        values = (
+            track_values[self._incidence.track[of_column]] * self._ledger.pair_effective[of_column]
+        )
+        most_valuable = np.argsort(-values, kind="stable")[:_MAX_LEADING_TRACKS]
+        pair_values = values[most_valuable]
         pairs = of_column.start + most_valuable
         tracks = self._incidence.track[pairs]
         weights = self._ledger.pair_effective[pairs] * self._ledger.unfixed_probability[tracks]
@@ -178,9 +182,9 @@ class NetworkStep:
 
         # Between equal nodes, those with most receivers left keep most room for further fixes.
         free = self._free_receivers
-        tie_break = _TIE_BREAK * pair_values[pairs].sum() * (free.max() - free)
+        tie_break = _TIE_BREAK * pair_values.sum() * (free.max() - free)
         node_prices = self._fix_prices.node_prices + tie_break
-        scores = pair_values[pairs] @ self._hearing.probability[tracks] - node_prices
+        scores = pair_values @ self._hearing.probability[tracks] - node_prices
         ranking = np.argsort(-scores, kind="stable")
         ranking = ranking[free[ranking] > 0]
         choice = search_nodes(value_of, ranking, node_prices, self._hearing.least_nodes)

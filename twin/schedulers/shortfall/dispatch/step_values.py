@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twin.model.arrays import Floats, group_sums
+from twin.model.arrays import Floats, Integers, group_sums
 from twin.schedulers.shortfall.dispatch.coverage_index import CoverageIndex, TrackIncidence
 from twin.schedulers.shortfall.price.step_prices import StepPrices
 
@@ -19,6 +19,13 @@ class ListeningChoice(NamedTuple):
     values: list[float]
 
 
+class _PricedPairs(NamedTuple):
+    """The pairs of a column and an emitter that it hears, for the few emitters with a price."""
+
+    column: Integers
+    emitter: Integers
+
+
 class ListeningValues:
     """What is left for single receivers to earn in one step: the terms of L.
 
@@ -26,15 +33,22 @@ class ListeningValues:
         cells: The cell values (see `CellRanges`) for covering.
         searches: The cell values for searching, or None if there is no search.
         emitters: (emitters,) the values for listening, or None if all are 0.
+        pairs: Where those values are earned.
     """
 
     def __init__(
-        self, index: CoverageIndex, cells: Floats, searches: Floats | None, emitters: Floats | None
+        self,
+        index: CoverageIndex,
+        cells: Floats,
+        searches: Floats | None,
+        emitters: Floats | None,
+        pairs: _PricedPairs,
     ) -> None:
         self._index = index
         self._cells = cells
         self._searches = searches
         self._emitters = emitters
+        self._pairs = pairs
 
     @staticmethod
     def at_prices(index: CoverageIndex, prices: StepPrices) -> "ListeningValues":
@@ -43,12 +57,17 @@ class ListeningValues:
         if prices.search_prices is not None:
             searches = index.interiors.cell_values(prices.search_prices)
         emitters = prices.listening_prices.copy() if prices.listening_prices.any() else None
-        return ListeningValues(index, cells, searches, emitters)
+        problem = index.problem
+        priced = (
+            [] if emitters is None else (emitters != 0).take(problem.fixed_emitter).nonzero()[0]
+        )
+        pairs = _PricedPairs(problem.fixing_column[priced], problem.fixed_emitter[priced])
+        return ListeningValues(index, cells, searches, emitters, pairs)
 
     def copy(self) -> "ListeningValues":
         searches = None if self._searches is None else self._searches.copy()
         emitters = None if self._emitters is None else self._emitters.copy()
-        return ListeningValues(self._index, self._cells.copy(), searches, emitters)
+        return ListeningValues(self._index, self._cells.copy(), searches, emitters, self._pairs)
 
     def by_column(self) -> Floats:
         """Return L, (columns,)."""
@@ -57,8 +76,8 @@ class ListeningValues:
         if self._searches is not None:
             values += index.interiors.column_values(self._searches)
         if self._emitters is not None:
-            heard_values = self._emitters[index.problem.fixed_emitter]
-            values += group_sums(index.problem.fixing_column, heard_values, len(values))
+            heard_values = self._emitters[self._pairs.emitter]
+            values += group_sums(self._pairs.column, heard_values, len(values))
         return values
 
     def claim(self, column: int) -> None:
@@ -68,7 +87,7 @@ class ListeningValues:
         if self._searches is not None:
             index.interiors.clear_covered(self._searches, column)
         if self._emitters is not None:
-            heard = index.problem.fixed_emitter[index.problem.fixing_column == column]
+            heard = self._pairs.emitter[self._pairs.column == column]
             self._emitters[heard] = 0
 
     def claim_best(self, receivers: int) -> ListeningChoice:

@@ -8,6 +8,7 @@ the request before `forecast.py` sees it.
 """
 
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -76,14 +77,15 @@ class NetworkLooks:
         earlier = self._discarded
         self._discarded = {}
         histories = {}
+        discarded_counts = np.count_nonzero(is_discarded, axis=0).tolist()
         first = 0
         for track in request.tracks:
-            of_track = is_discarded[:, first : first + len(track.emitters)]
-            first += len(track.emitters)
+            own = slice(first, first + len(track.emitters))
+            first = own.stop
             history = request.history.tracks[track.id]
             totals = [earlier.get((track.id, emitter.band), 0) for emitter in track.emitters]
-            if any(totals) or of_track.any():
-                history = self._track_without(track, history, of_track, totals)
+            if any(totals) or any(discarded_counts[own]):
+                history = self._track_without(track, history, is_discarded[:, own], totals)
             histories[track.id] = history
         return replace(request, history=replace(request.history, tracks=histories))
 
@@ -117,9 +119,10 @@ def _nodes_of_looks(request: Request) -> tuple[Bools, Bools]:
     is_look = np.zeros((system.steps_per_plan, len(emitters)), bool)
     is_hit = np.zeros_like(is_look)
     histories = (request.history.tracks[track.id] for track in request.tracks)
-    by_emitter = (looks for history in histories for looks in history.looks)
-    listed = [(*look, emitter) for emitter, looks in enumerate(by_emitter) for look in looks]
-    step, is_heard, emitter = np.array(listed, np.int64).reshape(-1, 3).T
+    by_emitter = [looks for history in histories for looks in history.looks]
+    emitter = np.arange(len(by_emitter)).repeat(np.fromiter(map(len, by_emitter), int))
+    numbers = chain.from_iterable(chain.from_iterable(by_emitter))
+    step, is_heard = np.fromiter(numbers, np.int64).reshape(-1, 2).T
     is_look[step % system.steps_per_plan, emitter] = True
     is_hit[step % system.steps_per_plan, emitter] = is_heard
 

@@ -22,6 +22,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twin.geo import cramer_rao, earth, tracker
+from twin.geo.small_matrices import inverse_2x2
 from twin.model.arrays import Bools, Floats, Integers
 from twin.model.request import Request
 from twin.model.sites_and_motion import Estimate
@@ -82,8 +83,7 @@ class TrackCovariances(NamedTuple):
         """Return W, (n, sets, 2, 2). The arguments are those of `FixGeometry.information`."""
         information = self.geometry.information(tracks, node_sets)
         position_covariances = self.predicted[tracks, None, :2, :2]
-        weights = np.linalg.solve(np.eye(2) + information @ position_covariances, information)
-        return weights.astype(float, copy=False)
+        return inverse_2x2(np.eye(2) + information @ position_covariances) @ information
 
     def after_step(self, probabilities: Floats, nodes: Bools) -> "TrackCovariances":
         """Return the covariances one step later.

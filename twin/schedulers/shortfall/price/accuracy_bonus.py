@@ -135,10 +135,9 @@ def first_accuracy_bonus(request: Request, covariances: TrackCovariances) -> Acc
     is_new = np.array([not track.estimate for track in tracks], bool)
     failed_starts = is_new * np.array([history[track.id].observed for track in tracks], float)
     max_start_terms = is_new * _PATIENCE_FIXES / np.maximum(failed_starts, _PATIENCE_FIXES)
-    errors_after_fix_m = [
-        horizontal_rms_error(np.array(track.estimate.covariance)) if track.estimate else 0
-        for track in tracks
-    ]
+    after_fix = [track.estimate.covariance for track in tracks if track.estimate]
+    errors_after_fix_m = np.zeros(len(tracks))
+    errors_after_fix_m[~is_new] = horizontal_rms_error(np.reshape(after_fix, (-1, 4, 4)))
     may_be_ghost = is_new | (errors_after_fix_m > _AMBIGUOUS_ERROR_RATIO * accuracies_m)
     return AccuracyBonus(
         covariances=covariances,
