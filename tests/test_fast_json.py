@@ -17,3 +17,8 @@ def test_values_come_back_exactly_from_ascii(odd):
     emitter = {"band": [1, 2], "max_bandwidth": None}
     expected = [odd, emitter, columns.tolist(), columns.T.tolist(), 0.5]
     assert json.loads(text.decode("ascii")) == expected
+
+
+@pytest.mark.parametrize("value", [0.1 + 0.2, "é", "\ud800", float("inf")])
+def test_it_reads_what_the_standard_encoder_writes(value):
+    assert fast_json.loads(json.dumps([value]).encode()) == [value]

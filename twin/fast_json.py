@@ -1,4 +1,4 @@
-"""Writes compact JSON with orjson, which formats floats over ten times as fast as `json` does."""
+"""Writes and reads JSON with orjson, which handles floats several times as fast as `json` does."""
 
 import json
 from typing import Any
@@ -19,6 +19,14 @@ def dumps(value: Any) -> bytes:
         pass
     # Only `json` escapes other characters, and takes lone surrogates and integers beyond 64 bits.
     return json.dumps(value, separators=(",", ":"), default=_to_json_types).encode()
+
+
+def loads(text: bytes) -> Any:
+    """Do what `json.loads` does, except that an integer beyond 64 bits may become a float."""
+    try:
+        return orjson.loads(text)
+    except orjson.JSONDecodeError:  # Only `json` takes lone surrogates and NaN.
+        return json.loads(text)
 
 
 def _to_json_types(value: Any) -> Any:

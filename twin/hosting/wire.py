@@ -8,6 +8,7 @@ with `steps`, and perhaps `stand_in` and `figures`. `docs/your-scheduler.md` lis
 import json
 from typing import Any
 
+from twin import fast_json
 from twin.model.band import SECOND, Band
 from twin.model.plan import Plan, annotations_of
 from twin.model.request import History, Request, SurveyHistory, TrackHistory
@@ -17,10 +18,6 @@ from twin.model.system import System
 from twin.model.tasks import Emitter, Survey, Track
 
 VERSION = 1
-
-# A request holds only tuples, numbers, text and dataclasses, and never itself. Knowing that saves
-# much of the time of encoding it.
-_REQUEST_ENCODER = json.JSONEncoder(separators=(",", ":"), check_circular=False, default=vars)
 
 
 def encode(message: Any) -> bytes:
@@ -42,7 +39,7 @@ def encode_request(request: Request) -> bytes:
     system["plan_duration"] = system.pop("plan_duration_us") / SECOND
     system["retune"] = system.pop("retune_us") / SECOND
     message = {"version": VERSION, **vars(request), "system": system}
-    return _REQUEST_ENCODER.encode(message).encode() + b"\n"
+    return fast_json.dumps(message) + b"\n"
 
 
 def encode_reply(returned: Any) -> bytes:
@@ -69,7 +66,7 @@ class RequestDecoder:
 
     def __call__(self, line: bytes) -> Request:
         """Return the request in a line, and remember it for the next call."""
-        data = json.loads(line)
+        data = fast_json.loads(line)
         history = data["history"]
         tracks = self._decode_tracks(data["tracks"])
         request = Request(
@@ -146,16 +143,19 @@ def _decode_track(data: dict[str, Any]) -> Track:
     emitters = tuple(
         Emitter(Band(*emitter["band"]), emitter["max_bandwidth"]) for emitter in data["emitters"]
     )
-    estimate = Estimate(**_lists_to_tuples(data["estimate"])) if data.get("estimate") else None
+    estimate = _decode_estimate(data["estimate"]) if data.get("estimate") else None
     reach = tuple(data["reach"]) if data.get("reach") else None
     accuracy_m = data.get("accuracy")
     return Track(data["id"], data["goal"], emitters, data["weight"], accuracy_m, estimate, reach)
 
 
-def _lists_to_tuples(data: Any) -> Any:
-    if isinstance(data, dict):
-        return {key: _lists_to_tuples(value) for key, value in data.items()}
-    return tuple(map(_lists_to_tuples, data)) if isinstance(data, list) else data
+def _decode_estimate(data: dict[str, Any]) -> Estimate:
+    tuples: dict[str, Any] = {
+        "position": tuple(data["position"]),
+        "velocity": tuple(data["velocity"]),
+        "covariance": tuple(map(tuple, data["covariance"])),
+    }
+    return Estimate(**(data | tuples))
 
 
 def _decode_track_history(data: dict[str, Any]) -> TrackHistory:
