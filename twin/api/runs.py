@@ -24,6 +24,7 @@ from twin.scenario.plans_file import checked_plans
 from twin.scenario.schema import Scenario, origin_of, override
 from twin.study import runner
 from twin.study.files import damage_reported, read_versioned
+from twin.study.garbage import rare_collections
 from twin.study.labels import MaybeLabelled
 from twin.study.observer import Observer
 from twin.study.trial import Trial, prepare_trial
@@ -149,6 +150,7 @@ def run(
 
 
 @recorded
+@rare_collections()
 def replay(
     scenario: Source,
     plans: StrPath,
@@ -200,7 +202,9 @@ def replay(
     system = loaded.system.build()
     plan_count, legal_plans = checked_plans(path, system)
     lost = lost_plans_beside(path)
-    trial = Trial(override(loaded, {"plans": (plan_count, str(path))}), "replay")
+    if plan_count != loaded.plans:
+        loaded = override(loaded, {"plans": (plan_count, str(path))})
+    trial = Trial(loaded, "replay")
     outcomes = stored_outcomes(legal_plans, lost, system)
     result = runner.replay(trial, outcomes, observers, has_lost_plans=bool(lost))
     if report and out:

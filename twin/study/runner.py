@@ -16,6 +16,7 @@ from twin.interrupt import Interrupt, Stopped
 from twin.model.outcome import Failure, Outcome
 from twin.study import provenance
 from twin.study.checkpoints import Checkpoints
+from twin.study.garbage import rare_collections
 from twin.study.observer import Observer
 from twin.study.trial import Trial
 from twin.world.records import Event, ExecutedPlan, ScoredStep
@@ -136,6 +137,7 @@ def replay(
         return _drive(world, next_outcome, summary, observers, interrupt, checkpoints)
 
 
+@rare_collections()
 def _drive(
     world: World,
     next_outcome: Callable[[], Outcome | None],
