@@ -136,3 +136,10 @@ def replace(draft: Path, path: Path) -> None:
                 return
             time.sleep(delay_s)
     draft.replace(path)
+
+
+def cores() -> int:
+    """Return the number of cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

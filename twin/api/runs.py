@@ -13,6 +13,7 @@ from twin.hosting import launch, registry, wire
 from twin.invocation import recorded
 from twin.model.request import Request
 from twin.model.units import parse_count
+from twin.portable import cores
 from twin.report.folders.position_files import Storage
 from twin.report.folders.run_folder import PLANS, RunFolder
 from twin.report.folders.stored_run import (
@@ -143,7 +144,14 @@ def run(
         from twin.api.bounds import compute_bound
 
         lower_bound = compute_bound(trial.truth, progress)
-    result = runner.run(trial, observers, realtime=realtime, fail_fast=fail_fast, bound=lower_bound)
+    result = runner.run(
+        trial,
+        observers,
+        realtime=realtime,
+        fail_fast=fail_fast,
+        bound=lower_bound,
+        has_spare_core=cores() > 1,
+    )
     if report and out:
         write_report(out)
     return result

@@ -10,6 +10,10 @@ or, if the scenario models the scheduler's latency,
 
 A plan is lost if that time exceeds the deadline, if the scheduler crashes, or if the plan is
 illegal.
+
+The twin normally waits while the scheduler plans. Where the world is so large that scoring a plan
+takes a while, `ask_early` lets the two work at once. The twin's work can then add to the time that
+is measured, but no more than that work takes, so this is done only well within the deadline.
 """
 
 import json
@@ -39,6 +43,12 @@ _MAX_QUOTED_BYTES = 200
 # The shares of its time after which a scheduler that has not replied has its CPU time sampled. So
 # a prompt reply costs nothing. The last is early enough to come before a late worker ends itself.
 _SAMPLE_AT = (0.2, 0.55, 0.9)
+# A request is sent early only if the twin's work on the last plan took at least this long, since
+# less is not worth a noisier construction time. That work, and the scheduler's last plan, must also
+# have taken at most these shares of the time allowed. Larger ones risk a missed deadline.
+_MIN_OVERLAP_S = 0.025
+_MAX_OVERLAP_SHARE = 0.1
+_MAX_PLANNING_SHARE = 0.25
 _EARLY_LINE_MESSAGE = (
     "a line came before the request. Send one for each request, and log to standard error."
 )
@@ -106,6 +116,10 @@ class Host:
         self._timing = timing
         self._while_waiting = while_waiting
         self._restart_errors: list[str] = []  # since the last start that succeeded
+        self._sent_early_at: float | None = None
+        self._replied_at: float | None = None  # when `ask` last returned
+        self._planning_s = 0.0  # the wall-clock time of the last reply
+        self._may_overlap = False
         self._process: LineProcess | None  # None from a failure until the restart
         self._process, self.description = self._launch()
 
@@ -122,6 +136,26 @@ class Host:
         After a failure the scheduler is killed, and a later call starts it again, before the clock
         for that plan begins to run.
         """
+        twin_s = time.perf_counter() - self._replied_at if self._replied_at else 0.0
+        outcome = self._get_outcome(request)
+        allowed_s = self._timing.kill_after_s
+        self._may_overlap = (
+            _MIN_OVERLAP_S <= twin_s <= _MAX_OVERLAP_SHARE * allowed_s
+            and self._planning_s <= _MAX_PLANNING_SHARE * allowed_s
+        )
+        self._replied_at = time.perf_counter()
+        return outcome
+
+    def ask_early(self, request: Request) -> None:
+        """Let the scheduler begin on the request of the next `ask`, if that is safe and saves time.
+
+        Only a Python scheduler is asked early, since a program must be watched for stray lines.
+        """
+        is_late = (self._timing.modelled_time_s(request.plan) or 0) > self._timing.deadline
+        if self._may_overlap and self._is_python and self._process and not is_late:
+            self._sent_early_at = _send(self._process, request)
+
+    def _get_outcome(self, request: Request) -> Outcome:
         modelled_s = self._timing.modelled_time_s(request.plan)
         if modelled_s is not None and modelled_s > self._timing.deadline:
             reason = f"its modelled latency was {format_seconds(modelled_s)}"
@@ -143,11 +177,10 @@ class Host:
     def _exchange(
         self, process: LineProcess, request: Request, modelled_s: float | None
     ) -> Outcome:
-        """Send the request, wait for the reply, and judge it."""
+        """Send the request unless that is done, wait for the reply, and judge it."""
         timing = self._timing
-        request_line = wire.encode_request(request)
-        sent_at = time.perf_counter()
-        process.send(request_line)
+        sent_at = self._sent_early_at or _send(process, request)
+        self._sent_early_at = None
         try:
             line, samples = self._await_reply(process, sent_at)
         except BaseException:
@@ -159,7 +192,8 @@ class Host:
             starvation = starvation_between(samples[0], samples[-1]) if samples else None
             return replace(self._lose_to_deadline(request, reason), starvation=starvation)
 
-        measured_s = max(0, line.received_at - sent_at) * timing.slowdown
+        self._planning_s = max(0, line.received_at - sent_at)
+        measured_s = self._planning_s * timing.slowdown
         construction_s = measured_s if modelled_s is None else modelled_s
         if not line.text:
             return self._lose_plan(request, "crash", process.collect_exit_report(), construction_s)
@@ -210,6 +244,14 @@ class Host:
             self._process = None
         failure = Failure(request.plan, kind, cause[-_MAX_CAUSE_CHARACTERS:])
         return Outcome(failure, construction_s)
+
+
+def _send(process: LineProcess, request: Request) -> float:
+    """Send a request, and return the moment from which its construction time counts."""
+    request_line = wire.encode_request(request)
+    sent_at = time.perf_counter()
+    process.send(request_line)
+    return sent_at
 
 
 class _ReportedError(Exception):

@@ -14,6 +14,7 @@ from twin.errors import Interrupted
 from twin.hosting.in_process import InProcess
 from twin.interrupt import Interrupt, Stopped
 from twin.model.outcome import Failure, Outcome
+from twin.model.request import Request
 from twin.study import provenance
 from twin.study.checkpoints import Checkpoints
 from twin.study.garbage import rare_collections
@@ -33,6 +34,7 @@ def run(
     fail_fast: bool = False,
     bound: float | None = None,
     is_cancelled: Callable[[], bool] = lambda: False,
+    has_spare_core: bool = False,
 ) -> Result:
     """Start the trial's scheduler, and run the scenario with it.
 
@@ -44,6 +46,8 @@ def run(
             always stops there, and an exception of its own is raised again.
         bound: A lower bound on Θ to put in the result, unless that is partial.
         is_cancelled: Polled during the run, which stops as by Ctrl-C once this returns True.
+        has_spare_core: Whether the scheduler may plan while the world scores the plan before. The
+            host decides when that is safe. It is not done in real time, or for a live view.
 
     Raises:
         InputError: The scheduler cannot be started.
@@ -94,7 +98,11 @@ def run(
             return provenance.stamped(result, trial.scenario, made_by)
 
         fail_fast = fail_fast or is_in_process
-        result = _drive(world, ask_scheduler, summary, observers, interrupt, checkpoints, fail_fast)
+        may_overlap = has_spare_core and not (realtime or step_followers)
+        ask_early = host.ask_early if may_overlap and not isinstance(host, InProcess) else None
+        result = _drive(
+            world, ask_scheduler, summary, observers, interrupt, checkpoints, fail_fast, ask_early
+        )
     if isinstance(host, InProcess) and host.error:
         raise host.error
     return result
@@ -146,6 +154,7 @@ def _drive(
     interrupt: Interrupt,
     checkpoints: Checkpoints,
     fail_fast: bool = False,
+    ask_early: Callable[[Request], None] | None = None,
 ) -> Result:
     """Advance the world plan by plan, until the run is over or is stopped."""
     for observer in observers:
@@ -166,7 +175,7 @@ def _drive(
                 if world.writes_requests and scheduler_stats.would_list(outcome.reply):
                     for observer in observers:
                         observer.failed(world.request)
-            world.advance(outcome)
+            world.advance(outcome, ask_early)
             checkpoints.save_if_due()
     except Stopped as stopped:
         stop = stopped

@@ -111,12 +111,18 @@ class World:
         assert self.plan_cycle.request is not None
         return self.plan_cycle.request
 
-    def advance(self, outcome: Outcome) -> None:
-        """Execute the next plan or, if it was lost, what the scenario's `on_miss` prescribes."""
+    def advance(
+        self, outcome: Outcome, on_request: Callable[[Request], None] | None = None
+    ) -> None:
+        """Execute the next plan or, if it was lost, what the scenario's `on_miss` prescribes.
+
+        `on_request` is given the request for the plan after it, if the run has one, as soon as that
+        is made. That is before any step is scored.
+        """
         self._ensure_begun()
         if not self.plans:
             self._clock.start_pacing()
-        self._clock.env.run(until=self._clock.env.process(self._execute(outcome)))
+        self._clock.env.run(until=self._clock.env.process(self._execute(outcome, on_request)))
         self.plans += 1
 
     def running_theta(self) -> RunningTheta:
@@ -133,7 +139,7 @@ class World:
             self._clock.env.run(until=self._clock.at_step(0, Phase.PLAN))
             self.plan_cycle.prepare_request(0)
 
-    def _execute(self, outcome: Outcome) -> Process:
+    def _execute(self, outcome: Outcome, on_request: Callable[[Request], None] | None) -> Process:
         """Run one plan as a SimPy process, and score each of its steps as that ends."""
         referee = self.referee
         first_step = referee.elapsed_steps
@@ -142,6 +148,8 @@ class World:
         if failure:
             self._log(failure.kind, f"plan {failure.plan}", failure.cause)
         self.plan_cycle.start_plan(self.plans, outcome)
+        if on_request and self.plans + 1 < self.truth.scenario.plans:
+            on_request(self.request)
 
         for step, tunings in enumerate(self.plan_cycle.running_plan, first_step):
             yield self._clock.at_step(step + 1, Phase.OBSERVE)

@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from twin.errors import InputError
 from twin.hosting.spawning import ProcessSettings, reusing_imports
+from twin.portable import cores
 from twin.scenario.terrain import landscape_of
 from twin.study import provenance, runner
 from twin.study.compare.jobs import BOUND, Job
@@ -41,13 +42,6 @@ _Returned = TypeVar("_Returned")
 
 TOO_FEW_CORES = "Schedulers will wait for a core, which distorts construction times and deadlines."
 _worker_lifetime = ExitStack()  # It holds contexts that stay open until a worker process ends.
-
-
-def cores() -> int:
-    """Return the number of cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def answer_job(job: Job, is_cancelled: Callable[[], bool] = lambda: False) -> Answer:

@@ -7,11 +7,12 @@ from dataclasses import replace
 from typing import TypeAlias
 
 from twin.errors import InputError
+from twin.portable import cores
 from twin.study import provenance
 from twin.study.compare.cluster import run_on_cluster
 from twin.study.compare.comparison import Comparison, analyze, claims_of
 from twin.study.compare.curves import sweep_points
-from twin.study.compare.execution import Answer, Answers, cores, run_job, run_locally
+from twin.study.compare.execution import Answer, Answers, run_job, run_locally
 from twin.study.compare.grid import Grid
 from twin.study.compare.jobs import BOUND, BOUND_IN_TABLES, Job
 from twin.study.compare.run_rows import FailedRun, Run
