@@ -1,6 +1,7 @@
 """`twin.run` and `twin.replay`, which simulate one run, and the functions that support them."""
 
 import json
+import warnings
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -14,6 +15,7 @@ from twin.invocation import recorded
 from twin.model.request import Request
 from twin.model.units import parse_count
 from twin.portable import cores
+from twin.report.folders.folder_size import size_warning
 from twin.report.folders.position_files import Storage
 from twin.report.folders.run_folder import PLANS, RunFolder
 from twin.report.folders.stored_run import (
@@ -139,6 +141,7 @@ def run(
         from twin.report.terminal.console import warn_of_all
 
         warn_of_all(find_warnings(trial.truth))
+    _warn_of_size(trial, out, storage)
     lower_bound = None
     if bound:
         from twin.api.bounds import compute_bound
@@ -213,6 +216,7 @@ def replay(
     if plan_count != loaded.plans:
         loaded = override(loaded, {"plans": (plan_count, str(path))})
     trial = Trial(loaded, "replay")
+    _warn_of_size(trial, out, storage)
     outcomes = stored_outcomes(legal_plans, lost, system)
     result = runner.replay(trial, outcomes, observers, has_lost_plans=bool(lost))
     if report and out:
@@ -276,6 +280,11 @@ def _parse_storage(thin: object, compress: bool, out: StrPath | None) -> Storage
         flag = "--compress" if compress else "--thin"
         raise InputError(f"{flag}: applies to the files of a run folder. Add --out DIR.")
     return storage
+
+
+def _warn_of_size(trial: Trial, out: StrPath | None, storage: Storage) -> None:
+    if out is not None and (warning := size_warning(trial.truth, storage)):
+        warnings.warn(f"{out}: {warning}", stacklevel=4)
 
 
 def _make_observers(
