@@ -21,14 +21,14 @@ from tools.benchmarks import (
     siting,
     terrain,
 )
-from twin.study.compare.execution import cores
+from twin.portable import cores
 
 Benchmark = Callable[[Path], None]
 """A function that is given an empty scratch folder, and prints one table."""
 
 
 def benchmarks_by_name(
-    emitter_lists: Sequence[Path] = (), tile: Path | None = None
+    emitter_lists: Sequence[Path] = (), tile: Path | None = None, log: Path | None = None
 ) -> dict[str, Benchmark]:
     """Return every benchmark under its name on the command line, which is also its function's."""
     return {
@@ -42,6 +42,8 @@ def benchmarks_by_name(
         "rates": signals.rates,
         "scan_patterns": signals.scan_patterns,
         "targets": geometry.targets,
+        "targets_speedup": geometry.targets_speedup,
+        "harbour": partial(geometry.harbour, log=log),
         "coverage": geometry.coverage,
         "terrain_tables": partial(terrain.terrain_tables, tile=tile),
         "terrain_runs": terrain.terrain_runs,
@@ -66,8 +68,9 @@ def main() -> None:
         "--list", type=Path, action="append", default=[], help="an emitter list for real_sizes"
     )
     parser.add_argument("--tile", type=Path, help="an elevation file for terrain and siting")
+    parser.add_argument("--log", type=Path, help="a log of ships' positions for harbour")
     arguments = parser.parse_args()
-    benchmarks = benchmarks_by_name(arguments.list, arguments.tile)
+    benchmarks = benchmarks_by_name(arguments.list, arguments.tile, arguments.log)
     unknown = set(arguments.names) - set(benchmarks)
     if unknown:
         parser.error(f"no benchmark is called {', '.join(unknown)}")

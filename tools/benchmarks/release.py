@@ -94,7 +94,9 @@ def _prepare_timers(release: Path, scratch: Path) -> dict[str, Timer]:
         "`shortfall` on air_picture.yaml": run("scenarios/air_picture.yaml", "shortfall"),
         "`shortfall` on radars.yaml": run("scenarios/radars.yaml", "shortfall"),
         "A comparison of short runs": command(*_SHORT_STUDY.split()),
-        "The world alone, on crowded_band.yaml": partial(_time_replay, plans_file),
+        "The world alone, on crowded_band.yaml": partial(
+            time_replay_under, CROWDED_BAND, plans_file
+        ),
         f"An import of {_RECORDING_MEGABYTES} MB of sweeps": command("import", recording),
     }
 
@@ -105,8 +107,9 @@ def _time_command(arguments: tuple[object, ...], code_folder: Path) -> float:
     return time.perf_counter() - started
 
 
-def _time_replay(plans_file: Path, code_folder: Path) -> float:
-    return float(run_python(code_folder, "-c", _TIME_REPLAY_PROGRAM, CROWDED_BAND, plans_file))
+def time_replay_under(scenario: Path | str, plans_file: Path, code_folder: Path) -> float:
+    """Return the seconds that `twin.replay` takes with the twin in a given folder."""
+    return float(run_python(code_folder, "-c", _TIME_REPLAY_PROGRAM, scenario, plans_file))
 
 
 def same_plans(scratch: Path) -> None:
