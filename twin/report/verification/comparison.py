@@ -18,6 +18,7 @@ from pydantic import TypeAdapter
 from twin.errors import InputError, quote
 from twin.model.numbers import count
 from twin.model.outcome import Outcome
+from twin.portable import cores
 from twin.report.folders.comparison_folder import read_comparison, write_comparison
 from twin.report.verification import releases
 from twin.report.verification.differences import Comparer, damaged, read_json
@@ -35,7 +36,7 @@ from twin.scenario.text_files import read_lines
 from twin.study import provenance, runner
 from twin.study.compare import store
 from twin.study.compare.comparison import Comparison, Run, analyze, claims_of
-from twin.study.compare.execution import Answer, cores, map_in_workers
+from twin.study.compare.execution import Answer, map_in_workers
 from twin.study.compare.recording import Recorder, read_recording
 from twin.study.compare.run_rows import IDENTITY_FIELDS
 from twin.study.files import damage_reported
