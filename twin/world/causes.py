@@ -16,7 +16,7 @@ To add a cause:
    for a plan or a step (see `begin_plan` and `begin_step`). If the cause is also a new way to lose
    a fix, `reception.py` is where the fix must be lost: this module only explains.
 4. Describe it in `MEANINGS` in `twin/report/text/cause_wording.py`, and give it a colour, at the
-   same place in the order, in `CAUSE_COLOURS` in `twin/report/html/assets/task_detail.js`. A run
+   same place in the order, in `CAUSE_COLOURS` in `twin/report/html/assets/run/task_detail.js`. A run
    that was stored earlier has no count for it, which `twin/report/html/run_data.py` takes to mean
    that the run recorded no causes at all.
 5. Add it to `why_unfixed` in `tests/support/referee.py`, to `tests/world/test_causes.py`, and to

@@ -20,14 +20,14 @@ from twin.world.result import Result
 # The scripts share one global scope, so their order matters. `run_shared.js` defines what the rest
 # use. `task_table.js` selects the first task, so it follows the views that wait for a selection.
 _SCRIPTS = (
-    "run_shared.js",
-    "plan.js",
-    "spectrum.js",
-    "task_detail.js",
-    "looks.js",
-    "map.js",
-    "task_table.js",
-    "run_charts.js",
+    "run/record.js",
+    "run/plan.js",
+    "run/spectrum.js",
+    "run/task_detail.js",
+    "run/looks.js",
+    "run/map.js",
+    "run/task_table.js",
+    "run/charts.js",
 )
 _MAX_LARGE_HEADLINE = 120  # characters. A longer headline is set in smaller type.
 _TASKS_HTML = """<div class="picker">
