@@ -2,15 +2,18 @@
 
 import csv
 import json
+import shutil
+from itertools import combinations
 
 import numpy as np
 import pytest
 
 import twin
 from tests.support.geodesy import STAR, cramer_rao, horizontal, place, star, system
-from tests.support.pages import cut_off, traces
-from tests.support.worlds import scenario
+from tests.support.pages import click_at, cut_off, go_to, traces, visitor
+from tests.support.worlds import ROOT, scenario
 from twin.report.folders import position_files
+from twin.report.html.page import write_report
 
 NAME = '=<b>odd, "one"'
 
@@ -132,28 +135,121 @@ def test_a_replay_of_the_folder_gives_the_same_positions(tmp_path):
     )
 
 
-def test_the_map_follows_the_slider_and_the_chosen_track(visit, tmp_path):
-    run(tmp_path)
-    page = visit(tmp_path / "report.html")
-    assert len(traces(page, "map")["truth"]["x"]) == 3
-    page.fill("#map-slider", "10")
+@pytest.fixture(scope="module")
+def outage(browser, tmp_path_factory):
+    """Provide the folder and the page of a run across the date line, in which two nodes fail."""
+    folder = tmp_path_factory.mktemp("outage")
+    faults = [{"node": 2, "from": 4, "until": 16}, {"node": 3, "from": 6, "until": 16}]
+    centre = (-17, 180)
+    corners = {0: (40, 355, 9000), 7: (40, 358, 9000), 20: (44, 358, 9000)}
+    turning = [[seconds, *place(*corner, centre).tolist()] for seconds, corner in corners.items()]
+    source = world(centre, fix_nodes=3).replace({"faults": faults, "tracks.0.path": turning})
+    plan = [[[[[9000_000_000, 9010_000_000]], None]] * 4] * 10
+    plans = folder / "given.jsonl"
+    plans.write_text("".join(json.dumps({"plan": n, "steps": plan}) + "\n" for n in range(10)))
+    result = twin.replay(source, plans, out=folder / "run", report=True)
+    with visitor(browser) as visit:
+        yield result, folder / "run", visit(folder / "run/report.html")
+
+
+def test_one_click_shows_who_suffered_in_an_outage_and_when_and_why(outage):
+    result, _, page = outage
+    go_to(page, "#t=0&task=lost")
+    assert "No track of it" in page.inner_text("#accuracy-note")
+    finding = page.locator("#findings li").first
+    assert f"track '{NAME}' suffered" in finding.inner_text()
+    finding.locator("a").click()
+    assert page.inner_text("#moment-title").startswith(NAME)
+    moment = page.inner_text("#moment")
+    assert "Outside its accuracy of 200 m" in moment and "Cause: too few nodes" in moment
+    assert "At 5.8 s" in moment and "by node 1, node 3, node 4." in moment
+
     drawn = traces(page, "map")
-    assert (page.inner_text("#map-time"), len(drawn["truth"]["x"])) == ("2.1 s", 2)
-    assert drawn["truth"]["y"][0] == pytest.approx(41.5, abs=1)
-    assert len(drawn["95% ellipse"]["x"]) == 26
-    page.select_option("#map-target", label=NAME)
-    assert page.inner_text("#life-title") == NAME
-    assert traces(page, "map-error")["accuracy"]["y"] == [200, 200]
-    page.click("#map-zoom")
-    assert np.ptp(page.evaluate("byId('map').layout.yaxis.range")) < 5
-    page.select_option("#map-target", label="lost")
-    assert "No track of it" in page.inner_text("#map-note")
-    assert cut_off(visit(tmp_path / "report.html", width=390)) == []
+    assert (len(drawn["site down"]["x"]), drawn["outside accuracy"]["customdata"]) == (2, [NAME])
+    sites = {
+        text.split("<br>")[0]: x
+        for mark in (drawn["site"], drawn["site down"])
+        for text, x in zip(mark["text"], mark["x"], strict=True)
+    }
+    assert drawn["nodes of the fix"]["x"][::3] == [
+        sites[name] for name in ("node 1", "down: node 3", "node 4")
+    ]
+
+    lanes = traces(page, "accuracy")
+    assert lanes["accuracy"]["y"] == [200, 200]
+    for cause, steps in result.tracks[0].outside_steps.items():
+        x = lanes.get(cause.replace("_", " "), {"x": []})["x"]
+        assert sum(x[2::6]) - sum(x[::6]) == pytest.approx(0.2 * steps)
 
 
-def test_the_map_opens_before_most_targets_have_gone(visit, tmp_path):
-    run(tmp_path, world().replace({"tracks.lost.vanish": 15, "tracks.late ship.vanish": 18}))
-    assert visit(tmp_path / "report.html").inner_text("#map-time") == "14.9 s"
+def test_the_map_draws_what_the_files_hold_at_the_cursor(outage):
+    _, folder, page = outage
+    drawn = traces(go_to(page, "#t=2&task=late+ship"), "map")
+    assert drawn["target"]["customdata"] == [NAME, "lost"]
+    assert "Not active" in page.inner_text("#moment")
+    truth = next(row for row in rows(folder / "truth.csv") if row["step"] == "10")
+    assert drawn["target"]["y"][0] == pytest.approx(float(truth["y"]) / 1000, abs=0.001)
+    assert (
+        f"lat {float(truth['lat']):.4f}, lon {float(truth['lon']):.4f}"
+        in drawn["target"]["text"][0]
+    )
+
+    click_at(page, "map", drawn["target"]["x"][0], drawn["target"]["y"][0])
+    assert page.inner_text("#moment-title") == f"{NAME} at 2 s"
+    page.fill("#cursor", "70")
+    (estimate,) = (row for row in rows(folder / "tracks.csv") if row["step"] == "70")
+    ellipse = traces(page, "map")["chosen ellipse"]
+    offsets = [1000 * np.array(ellipse[key][:-1]) - float(estimate[key]) for key in "xy"]
+    covariance = np.array(
+        [[estimate["var_x"], estimate["cov_xy"]], [estimate["cov_xy"], estimate["var_y"]]], float
+    )
+    assert (offsets * np.linalg.solve(covariance, offsets)).sum(axis=0) == pytest.approx(
+        5.99, rel=0.05
+    )
+
+
+def test_the_graticule_and_the_scale_bar_are_true_at_any_zoom(outage):
+    _, folder, page = outage
+    go_to(page, "#t=10&task=late+ship")
+    ship = next(row for row in rows(folder / "truth.csv") if row["track"] == "late ship")
+    page.click("#map-target")
+    layout = page.evaluate("document.getElementById('map').layout")
+    assert np.ptp(layout["yaxis"]["range"]) < 5
+    for key, angle, side in (("x", "lon", "W"), ("y", "lat", "S")):
+        ticks = layout[f"{key}axis"]
+        degrees = [-float(text.removesuffix(f"°{side}")) for text in ticks["ticktext"]]
+        found = np.polyval(np.polyfit(ticks["tickvals"], degrees, 1), float(ship[key]) / 1000)
+        assert found == pytest.approx(float(ship[angle]), abs=1e-4)
+    bar = traces(page, "map")["scale bar"]
+    assert (bar["text"][1], np.ptp(bar["x"])) == ("500 m", pytest.approx(0.5, rel=1e-3))
+    page.click("#map-all")
+    assert "180°" in page.evaluate("document.getElementById('map').layout.xaxis.ticktext")
+
+
+def test_no_names_overlap_among_a_hundred_targets_in_the_mountains(visit, tmp_path):
+    source = twin.load(ROOT / "scenarios/mountains.yaml")
+    run(tmp_path, source.replace({"plans": 1, "generate.tracks": 100}))
+    page = visit(tmp_path / "report.html", width=390)
+    assert page.locator("#map .imagelayer image").count() == 1  # The relief
+    boxes = page.locator("#map .textpoint text").evaluate_all(
+        "texts => texts.map(text => text.getBoundingClientRect().toJSON())"
+    )
+    assert len(boxes) > 10
+    for a, b in combinations(boxes, 2):
+        across = min(a["right"], b["right"]) - max(a["left"], b["left"])
+        down = min(a["bottom"], b["bottom"]) - max(a["top"], b["top"])
+        assert min(across, down) < 1
+    assert cut_off(page) == []
+
+
+def test_a_folder_of_release_0_2_0_is_drawn_and_says_what_it_lacks(visit, tmp_path):
+    folder = shutil.copytree(ROOT / "tests/data/release-0.2.0/run", tmp_path / "run")
+    tracks = json.loads((folder / "summary.json").read_text())["tracks"]
+    lapsed = {track["id"] for track in tracks if 0 < (track["held_share"] or 0) < 1}
+    fix = next(row for row in rows(folder / "fixes.csv") if row["track"] in lapsed)
+    page = visit(write_report(folder), address=f"#t={fix['time']}&task={fix['track']}")
+    assert "did not record by which nodes" in page.inner_text("#moment")
+    assert "did not record why it was outside" in page.inner_text("#accuracy-note")
 
 
 def test_coverage_at_a_point_is_the_cramer_rao_bound(cli, write):

@@ -7,18 +7,15 @@ until the ledger is told of a change to something on which it depends.
 To add a cause:
 
 1. Add its name to `CAUSES` in `result.py`, in its place in the order, and to the docstring of
-   `TrackResult`. "silent" must stay first, since the report starts each track with cause number 0.
-   The keys of `unfixed_steps`, the columns of `tasks.csv` and the metrics of `twin compare` all
-   follow from that tuple.
+   `TrackResult`. The keys of `unfixed_steps`, the columns of `tasks.csv` and the metrics of
+   `twin compare` all follow from that tuple.
 2. Test for it in `_cause_of`, at the same place in the order.
 3. Give the ledger the facts that the test needs, and put a target in `_stale` whenever they change
    for it. `Scene` reports changes to the targets (see `set_on_air`). `Referee` reports what holds
    for a plan or a step (see `begin_plan` and `begin_step`). If the cause is also a new way to lose
    a fix, `reception.py` is where the fix must be lost: this module only explains.
-4. Describe it in `MEANINGS` in `twin/report/text/cause_wording.py`, and give it a colour, at the
-   same place in the order, in `CAUSE_COLOURS` in `twin/report/html/assets/run/task_detail.js`. A run
-   that was stored earlier has no count for it, which `twin/report/html/run_data.py` takes to mean
-   that the run recorded no causes at all.
+4. Describe it in `MEANINGS` in `twin/report/text/cause_wording.py`, and give it a colour in
+   `twin/report/html/assets/run/causes.js`.
 5. Add it to `why_unfixed` in `tests/support/referee.py`, to `tests/world/test_causes.py`, and to
    the table of causes in `docs/results.md`.
 """

@@ -19,6 +19,7 @@ from twin.model.numbers import percent
 from twin.model.units import format_metres
 from twin.report.folders.position_files import project_sites
 from twin.report.formatting import one_line
+from twin.report.html.map_data import plane_data
 from twin.report.html.markup import PageContent, plot, section, table, tag
 from twin.report.html.relief import relief_data
 from twin.report.text import coverage_wording
@@ -98,7 +99,7 @@ def coverage_data(coverage: Coverage, landscape: Landscape | None) -> dict[str, 
         A mapping with these keys.
 
         - `axis`, `range`: the centres of the cells along either axis, and the map's half-width.
-        - `centre`, `radii`: the projection's latitude and longitude, and its radii N and M.
+        - `plane`: the projection, as `plane_data` gives it.
         - `sites`: the name and position of each site.
         - `maps`: for each map, the site that is `down`, and the `errors`. They are rounded up,
           which leaves 0 to mean no fix.
@@ -108,14 +109,12 @@ def coverage_data(coverage: Coverage, landscape: Landscape | None) -> dict[str, 
         - `ground`, `relief`: the ground's height, and its picture. Each may be null.
     """
     sites = earth.site_positions(coverage.system.sites)
-    centre = earth.centroid(sites)
     corner_m = np.full(2, coverage.range_m)
     error_labels = [f"≤ {format_metres(level)}" for level in LEVELS]
     return {
         "axis": coverage.axis_m.tolist(),
         "range": coverage.range_m,
-        "centre": centre[:2].tolist(),
-        "radii": earth.curvature_radii(centre).tolist(),
+        "plane": plane_data(sites),
         "sites": project_sites(coverage.system),
         "maps": [
             {"down": each.down, "errors": _whole(np.nan_to_num(np.ceil(each.error_m)))}

@@ -19,14 +19,16 @@ class PageContent:
     Attributes:
         title: The page's title, as plain text.
         body: The page's content, as HTML.
-        scripts: The files of `assets/` that draw its plots, in the order in which they run.
-        data: The numbers to plot, which the scripts find in their global `data`.
+        scripts: The modules of `assets/` that draw its plots. What they import comes with them.
+        data: The numbers to plot, which the scripts import as `data`.
+        styles: The style sheets of `assets/` that it needs besides `report.css`.
     """
 
     title: str
     body: str
     scripts: tuple[str, ...]
     data: dict[str, Any]
+    styles: tuple[str, ...] = ()
 
 
 class Html(str):
@@ -65,13 +67,16 @@ def link(text: str, target: str) -> Html:
     return Html(f'<a href="{escape(target)}">{escape(one_line(text))}</a>')
 
 
-def with_navigation(summary: str, chapters: Mapping[str, str], id_prefix: str = "") -> str:
+def with_navigation(
+    summary: str, chapters: Mapping[str, str], id_prefix: str = "", controls: str = ""
+) -> str:
     """Return a page's body: a bar of links, the summary, and then the chapters that they lead to.
 
     Args:
         summary: The top of the page, as HTML.
         chapters: The HTML of each chapter, by the text of its link. Empty ones are left out.
         id_prefix: What precedes a chapter's lower-case name in its id.
+        controls: What else stays in view with the links, as HTML.
     """
     links: str = link("Summary", "#top")
     body = ""
@@ -80,7 +85,7 @@ def with_navigation(summary: str, chapters: Mapping[str, str], id_prefix: str = 
             anchor = id_prefix + name.lower()
             links += link(name, f"#{anchor}")
             body += f'<div id="{anchor}">{content}</div>'
-    return f"<nav>{links}</nav>{summary}{body}"
+    return f"<nav>{links}{controls}</nav>{summary}{body}"
 
 
 def section(title: str, caption: str, *parts: str) -> str:

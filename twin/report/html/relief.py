@@ -30,7 +30,7 @@ _OUTSIDE, _EDGE = 255, 0
 def relief_data(
     landscape: Landscape | None, projection: Projection, low_m: Floats, high_m: Floats
 ) -> dict[str, Any] | None:
-    """Return a picture of a rectangle of the ground, for `reliefImages` in `assets/common.js`.
+    """Return a picture of a rectangle of the ground, for `reliefImages` in `assets/geography.js`.
 
     Outside the elevation files it is white, and a dark line marks their edge.
 

@@ -1,151 +1,166 @@
-"""Lays out the report of a run: a summary, and then its map, tasks, spectrum, plans and charts.
+"""Lays out the report of a run: its findings, and then the map, the chosen task and the charts.
 
-This file writes the text, the controls and an empty element for each plot. The scripts find those
-by their ids, and fill them from the numbers that `run_data.py` and `map_data.py` collect.
+This file writes the text, the controls and an empty element for each plot. The scripts of
+`assets/run/` find those by their ids, and fill them from the numbers that `run_data.py` and
+`map_data.py` collect.
 """
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlencode
 
+from twin.model.system import System
 from twin.report.folders.run_folder import request_file
 from twin.report.folders.stored_run import REMEDY, StoredRun
-from twin.report.html import markup
+from twin.report.html import markup, moments
 from twin.report.html.map_data import map_data
 from twin.report.html.markup import PageContent, plot, section, table, tag
+from twin.report.html.moments import Moment
 from twin.report.html.run_data import run_data
+from twin.report.html.timeline import Timeline
 from twin.report.text import run_headline, run_wording
 from twin.study.files import damage_reported
 from twin.world.result import Result
 
-# The scripts share one global scope, so their order matters. `run_shared.js` defines what the rest
-# use. `task_table.js` selects the first task, so it follows the views that wait for a selection.
-_SCRIPTS = (
-    "run/record.js",
-    "run/plan.js",
-    "run/spectrum.js",
-    "run/task_detail.js",
-    "run/looks.js",
-    "run/map.js",
-    "run/task_table.js",
-    "run/charts.js",
-)
 _MAX_LARGE_HEADLINE = 120  # characters. A longer headline is set in smaller type.
+_MAX_FINDINGS = 5
+_CURSOR_BAR_HTML = """<div id="cursor-bar" class="picker"><button id="play">Play</button>
+<span class="slider"><input id="cursor" type="range" min="0" aria-label="Time">
+<span id="cursor-marks"></span></span><span id="cursor-time"></span>
+<select id="speed" class="minor" aria-label="Speed"></select>
+<select id="chosen" aria-label="Chosen task"></select></div>"""
+_MOMENT_HTML = """<aside><h3 id="moment-title"></h3><dl id="moment"></dl>
+<div id="spells"></div></aside>"""
+_MAP_HTML = """<div><div class="picker"><button id="map-in" aria-label="Zoom in">+</button>
+<button id="map-out" aria-label="Zoom out">−</button>
+<button id="map-target">Zoom to the track</button><button id="map-all">Show all</button></div>
+<div class="plot" id="map"></div><p id="map-key" class="key"></p>
+<p id="map-note" class="caption"></p></div>"""
+_ACCURACY_HTML = """<div id="accuracy-panel" class="unbroken"><h3 id="accuracy-title"></h3>
+<p id="accuracy-note" class="caption"></p><div id="accuracy"></div>
+<dl id="accuracy-causes" class="causes"></dl></div>"""
+_LIFE_HTML = """<div id="life-panel" class="unbroken"><h3 id="life-title"></h3>
+<p id="life-note" class="caption"></p><div id="life"></div><div id="life-survey"></div>
+<dl id="life-causes" class="causes"></dl></div>"""
+_LOOKS_HTML = """<div id="looks-panel" class="unbroken"><h3>Bursts against looks</h3>
+<div class="picker"><select id="looks-emitter" aria-label="Emitter"></select></div>
+<p id="looks-note" class="caption"></p><div id="looks"></div></div>"""
 _TASKS_HTML = """<div class="picker">
 <input id="task-search" type="search" placeholder="Name, kind or cause" aria-label="Search">
 <span id="task-count"></span></div>
-<div class="long"><table id="task-table" class="tasks"><thead></thead><tbody></tbody></table></div>
-<div id="life-panel"><h3 id="life-title"></h3><p id="life-note" class="caption"></p>
-<div class="plot" id="life"></div><dl id="life-causes"></dl>
-<div id="looks-panel"><h3>Bursts against looks</h3>
-<div class="picker"><select id="looks-emitter" aria-label="Emitter"></select></div>
-<p id="looks-note" class="caption"></p><div id="looks"></div></div></div>"""
-_MAP_HTML = """<div class="picker"><button id="map-play" aria-label="Play">▶</button>
-<span class="slider"><input id="map-slider" type="range" min="0" aria-label="Time"></span>
-<span id="map-time"></span><select id="map-target" aria-label="Track"></select>
-<button id="map-zoom">Zoom to it</button></div><div class="plot" id="map"></div>
-<p id="map-note" class="caption"></p><div class="plot" id="map-error"></div>"""
-_PLAN_PICKER_HTML = """<div class="picker">
+<div class="long"><table id="task-table" class="tasks"><thead></thead><tbody></tbody></table>
+</div>"""
+_SPECTRUM_HTML = """<div class="picker"><button id="spectrum-in">Zoom to the cursor</button>
+<button id="spectrum-all">Show all</button></div><div class="plot" id="spectrum"></div>
+<p id="spectrum-note" class="caption"></p>"""
+_PLAN_HTML = """<div class="picker">
 <button id="earlier" aria-label="Previous plan">‹</button>
 <label>Plan <input id="plan-number" type="number" min="0" value="0"></label>
 <button id="later" aria-label="Next plan">›</button>
-<span class="slider"><input id="plan-slider" type="range" min="0" value="0" aria-label="Plan">
-<span id="plan-marks"></span></span>
-<button id="next-trouble" hidden>Next outage or lost plan</button>
-<span id="plan-note"></span></div><p id="plan-trouble" class="alarm" hidden></p>"""
+<button id="next-trouble" hidden>Next outage or lost plan</button></div>
+<p id="plan-note" class="caption"></p><div class="plot" id="plan"></div>"""
 
 
 def run_content(folder: Path) -> PageContent:
     """Read the run in a folder, and return its page. With no finished plan, it has no plots."""
     run = StoredRun(folder)
+    result = run.result
+    title = run_wording.heading(result)
+    if not result.plans:
+        return PageContent(title, _headline(result) + _failures(folder, result), (), {})
     with damage_reported(folder, REMEDY):
-        data = run_data(run)
+        timeline = Timeline(run)
+        findings = _findings(run, timeline)
+        data = run_data(run, timeline, findings)
         if run.truth.system.sites:
             data["map"] = map_data(run)
-    title = run_wording.heading(run.result)
-    summary = _summary(folder, run.result)
-    if not data["plansShown"]:
-        return PageContent(title, summary, (), {})
+    has_map = bool(data.get("map", {}).get("targets"))
     chapters = {
-        "Map": _map_section(data),
+        "Map" if has_map else "Timeline": _chosen_task_section(has_map) if data["tasks"] else "",
         "Tasks": _tasks_section(data),
-        "Spectrum": _spectrum_section(data),
+        "Spectrum": _spectrum_section(),
         "Plans": _plan_section(),
         "Goals": _goal_sections(data),
         "Time": _time_sections(data),
+        "Figures": _figures_section(folder, result),
     }
+    summary = _headline(result) + _findings_list(run.truth.system, findings)
     # The prefix keeps the id of a chapter apart from that of its plot, such as "map".
-    body = markup.with_navigation(summary, chapters, id_prefix="to-")
-    return PageContent(title, body, _SCRIPTS, data)
+    body = markup.with_navigation(summary, chapters, id_prefix="to-", controls=_CURSOR_BAR_HTML)
+    return PageContent(title, body, ("run/main.js",), data, styles=("run/run.css",))
 
 
-def _summary(folder: Path, result: Result) -> str:
+def _findings(run: StoredRun, timeline: Timeline) -> list[Moment]:
+    """Return the findings to list, with the outages first."""
+    found = moments.outage_moments(run, timeline)
+    for moment in moments.other_moments(run, timeline):
+        if moment.task is None or moment.task not in {each.task for each in found}:
+            found.append(moment)
+    return found[:_MAX_FINDINGS]
+
+
+def _headline(result: Result) -> str:
     verdict = run_headline.verdict(result)
     size = "long-headline" if len(verdict) > _MAX_LARGE_HEADLINE else "headline"
     parts = [
         tag("p", run_wording.heading(result), "eyebrow"),
         f'<header class="{size}">{tag("h1", verdict)}</header>',
         tag("p", run_wording.explain_theta(result), "caption"),
+        *(tag("p", alarm, "alarm") for alarm in run_headline.alarms(result)),
     ]
-    parts += [tag("p", alarm, "alarm") for alarm in run_headline.alarms(result)]
-    if result.plans:
-        parts.append(table([], run_wording.facts(result), "facts"))
-    for failure in result.failures:
-        title = f"Plan {failure.plan}: {failure.kind.replace('_', ' ')}"
-        text = failure.cause
-        request = request_file(folder, failure.plan)
-        if request.is_file():
-            text += f"\n\nIts request is in {request.relative_to(folder).as_posix()}."
-        parts.append(markup.collapsible(title, text))
     return "".join(parts)
 
 
-def _truncation_note(data: dict[str, Any]) -> str:
-    """Return a sentence to end a caption with if the run is too long to draw whole, or else ""."""
-    is_truncated = data["plansShown"] < len(data["construction"])
-    return f" Only the first {data['plansShown']:,} plans are drawn." if is_truncated else ""
+def _findings_list(system: System, findings: Sequence[Moment]) -> str:
+    """Return the findings, each with a link in the form that `assets/run/address.js` reads."""
+    items = []
+    for text, step, task, chapter in findings:
+        time = None if step is None else moments.seconds(system, step)
+        place = {"t": time, "task": task, "at": chapter}
+        address = urlencode({key: value for key, value in place.items() if value}, errors="replace")
+        link = markup.link(f"Show {time} s" if time else "Show", f"#{address}") if address else ""
+        items.append(f"<li>{tag('span', text)} {link}</li>")
+    return f'<ol id="findings" aria-label="Findings">{"".join(items)}</ol>' if items else ""
 
 
-def _map_section(data: dict[str, Any]) -> str:
-    if not data.get("map", {}).get("targets"):
-        return ""
-    caption = (
-        "Where each target truly was, and where its track had it, with the ellipse that should "
-        "hold it 95% of the time. Red is outside its accuracy. Click a target to choose it, and "
-        "drag to zoom."
-    )
-    return section("The map", caption, _MAP_HTML)
+def _chosen_task_section(has_map: bool) -> str:
+    """Return the map, or else the chosen task's timeline, beside that task's present state."""
+    first, rest = (_MAP_HTML, _ACCURACY_HTML + _LIFE_HTML) if has_map else (_LIFE_HTML, "")
+    beside = f'<div class="beside unbroken">{first}{_MOMENT_HTML}</div>'
+    return f'<section id="chosen-task">{beside}{rest}{_LOOKS_HTML}</section>'
 
 
 def _tasks_section(data: dict[str, Any]) -> str:
-    caption = "Choose a task to see its life. Click a header to sort." + _truncation_note(data)
-    return section("Tasks", caption, _TASKS_HTML) if data["tasks"] else ""
+    caption = "Click a task to choose it, or a header to sort."
+    return section("All tasks", caption, _TASKS_HTML) if data["tasks"] else ""
 
 
-def _spectrum_section(data: dict[str, Any]) -> str:
+def _spectrum_section() -> str:
     caption = (
-        "Blue is where receivers listened: the darker, the more often. Drag to zoom, down to "
-        "single steps, and double-click to return. Click to see that moment's plan."
+        "Blue is where receivers listened: the darker, the more often. With a mouse, drag to "
+        "zoom. A click moves the cursor, and a click on a fix chooses its track too."
     )
-    caption += _truncation_note(data)
-    note = '<p id="spectrum-note" class="caption"></p>'
-    return section("The spectrum over time", caption, plot("spectrum"), note)
+    return section("The spectrum over time", caption, _SPECTRUM_HTML)
 
 
 def _plan_section() -> str:
     caption = (
-        "Each bar is a band that one receiver listened to. A track is fixed only where the "
-        "nodes line up. The tasks of that moment are in the top row."
+        "Each bar is a band that one receiver listened to, with node 1 at the top of each step. A "
+        "track is fixed only where the nodes line up. The tasks are in the top row."
     )
-    return section("One plan, step by step", caption, _PLAN_PICKER_HTML, plot("plan"))
+    return section("The plan at the cursor", caption, _PLAN_HTML)
 
 
 def _goal_sections(data: dict[str, Any]) -> str:
     parts = []
     if any(task["kind"] == "track" for task in data["tasks"]):
-        caption = "The share of its steps in which each track was fixed, furthest short first."
+        caption = "The share of its goal that each track met, least first. Click one to choose it."
         parts.append(section("Tracks against their goals", caption, plot("tracks")))
     if data["surveys"]:
-        caption = "The share of steps in which each frequency was heard. Red is the shortfall."
+        caption = (
+            "The share of steps in which each frequency was heard. With a mouse, drag to zoom."
+        )
         parts.append(section("Surveys against their goals", caption, plot("surveys")))
     return "".join(parts)
 
@@ -153,6 +168,24 @@ def _goal_sections(data: dict[str, Any]) -> str:
 def _time_sections(data: dict[str, Any]) -> str:
     parts = [section("Θ over time", "Θ if the run had ended at each moment.", plot("theta"))]
     if any(seconds is not None for seconds in data["construction"]):
-        caption = "The time from request to reply, on a logarithmic scale."
+        caption = "The time from request to reply for each plan, on a logarithmic scale."
         parts.append(section("Construction time", caption, plot("construction")))
+    return "".join(parts)
+
+
+def _figures_section(folder: Path, result: Result) -> str:
+    figures = table([], run_wording.facts(result), "facts")
+    return section("The run in figures", "", figures, _failures(folder, result))
+
+
+def _failures(folder: Path, result: Result) -> str:
+    """Return the cause of each lost plan that the summary lists."""
+    parts = []
+    for failure in result.failures:
+        title = f"Plan {failure.plan}: {failure.kind.replace('_', ' ')}"
+        text = failure.cause
+        request = request_file(folder, failure.plan)
+        if request.is_file():
+            text += f"\n\nIts request is in {request.relative_to(folder).as_posix()}."
+        parts.append(markup.collapsible(title, text))
     return "".join(parts)

@@ -4,7 +4,7 @@ Both come from one pass over `plans.jsonl`. The summary has only one rate for ea
 rate at each frequency is counted again here, with the classes that the world uses.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from itertools import islice
 from typing import Any
 
@@ -14,22 +14,28 @@ from numpy.typing import NDArray
 from twin.model.band import MHZ, Band, merge_spans
 from twin.report.folders import run_folder
 from twin.report.folders.stored_run import StoredRun
+from twin.report.html.packing import pack
 from twin.truth.ground_truth import GroundTruth
 from twin.world.spectrum_coverage import SpectrumCoverage, SurveyCoverage
 
+_MAX_RECEIVER_STEPS = 400_000  # More would keep more plans, on a larger and slower page.
 # More frequency bins show narrower gaps in a survey, on a larger page.
 _BINS_ACROSS_SPECTRUM = 2000
 _MAX_BINS_IN_ALL = 50_000  # This matters where many surveys overlap.
 
 
-def tuning_data(run: StoredRun, plans_shown: int) -> dict[str, Any]:
-    """Return the tuning of the first `plans_shown` plans, and the surveys' rates over all plans.
+def tuning_data(run: StoredRun, plans_named: Collection[int]) -> dict[str, Any]:
+    """Return the receivers' tuning, and the surveys' rates over all plans.
+
+    Of a long run, the tuning is that of evenly spaced plans, and of the `plans_named`.
 
     Returns:
         A mapping with these keys.
 
+        - `plansKept`: the numbers of the plans that `cells` holds, packed.
+        - `plansEvery`: their stride.
         - `cells`: an index into `configurations` for each step, node and receiver, flattened in
-          that order. The index is negated if the receiver was tuned but down.
+          that order and packed. The index is negated if the receiver was tuned but down.
         - `configurations`: each distinct one as low, high, low, high, ... in MHz. The first is
           empty, so a cell of 0 is an idle receiver.
         - `surveys`: see `_survey_data`.
@@ -43,26 +49,34 @@ def tuning_data(run: StoredRun, plans_shown: int) -> dict[str, Any]:
     ]
     actions = _open_and_close_by_step(surveys)
 
+    receiver_steps = run.result.plans * truth.system.steps_per_plan * truth.system.receivers
+    stride = -(-receiver_steps // _MAX_RECEIVER_STEPS)  # rounded up
+    plans_kept = []
     index_of: dict[tuple[int, ...], int] = {(): 0}
     cells: list[int] = []
     step = 0
-    for plan, line in enumerate(islice(run.lines(run_folder.PLANS), truth.scenario.plans)):
+    for plan, line in enumerate(islice(run.lines(run_folder.PLANS), run.result.plans)):
+        is_kept = plan % stride == 0 or plan in plans_named
+        if is_kept:
+            plans_kept.append(plan)
         for nodes in line["steps"]:
             for action in actions.get(step, ()):
                 action()
             configurations = [bands or () for receivers in nodes for bands in receivers]
             heard: list[Band] = []
             for bands, is_down in zip(configurations, down[step].ravel().tolist(), strict=True):
-                if not is_down:
+                if surveys and not is_down:
                     heard += map(Band._make, bands)
-                if plan < plans_shown:
+                if is_kept:
                     edges = tuple(edge for band in bands for edge in band)
                     index = index_of.setdefault(edges, len(index_of))
                     cells.append(-index if is_down else index)
             spectrum.add_step(sorted(heard))
             step += 1
     return {
-        "cells": cells,
+        "plansKept": pack(plans_kept),
+        "plansEvery": stride,
+        "cells": pack(cells),
         "configurations": [[edge / MHZ for edge in edges] for edges in index_of],
         "surveys": _survey_data(truth, surveys, steps_run=step),
     }

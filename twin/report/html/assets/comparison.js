@@ -1,7 +1,8 @@
 // Draws the charts of a comparison: the mean of the metric against each number that was swept.
 //
-// Uses the globals of common.js. The data comes from comparison_page.py.
-"use strict";
+// The data comes from comparison_page.py.
+
+import { axis, data, draw, escapeLabel, GREY, PALETTE } from "./common.js";
 
 const MIN_RATIO_FOR_LOG_AXIS = 50; // Of the largest swept value to the smallest.
 const MAX_VALUES_AS_TICKS = 12;

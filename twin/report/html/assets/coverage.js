@@ -1,14 +1,18 @@
 // Draws the maps of `twin coverage` over the relief: the error of a fix, and the nodes that hear.
 //
-// Uses the globals of common.js. `data.coverage` is described in coverage_page.py. Only the maps
-// whose elements the page has are drawn.
-"use strict";
+// `data.coverage` is described in coverage_page.py. Only the maps whose elements the page has are
+// drawn.
+
+import {
+  axis, byId, data, document, draw, escapeLabel, GREY, INK, isNarrow, km, Plotly, RED,
+} from "./common.js";
+import { describePlace, mapImage, reliefImages, siteTrace } from "./geography.js";
+import { labelFont, MAX_NAME_LENGTH, placeLabels } from "./labels.js";
 
 // From best to worst. Lightness rises all along, so the order is clear without telling hues apart.
 const COVERAGE_RAMP = ["#2d0a5e", "#33409c", "#1f78b4", "#1fa6a0", "#6fcb7a", "#cfe34a", "#fff3a0"];
 const OPACITY_OVER_RELIEF = 0.64;
 const MAX_SITES_NAMED = 20; // More names in view would hide the map. The pointer shows each.
-const MAX_NAME_LENGTH = 20;
 const HATCH_PIXELS = 1200;
 const HATCH_SPACING_PIXELS = 10;
 
@@ -70,20 +74,6 @@ function hatchImage() {
 const coverageImages = reliefImages(coverage.relief);
 if (hasBuriedCells) coverageImages.push(hatchImage());
 
-/** Returns the latitude and longitude of a point in metres, as `Projection.unproject` does. */
-function describePlace(x, y) {
-  const degree = Math.PI / 180;
-  const [lat0, lon0] = coverage.centre.map(angle => angle * degree);
-  const east = x / coverage.radii[0];
-  const north = y / coverage.radii[1];
-  const up = 1 - (east ** 2 + north ** 2) / 4;
-  const outward = up * Math.cos(lat0) - north * Math.sin(lat0);
-  const polar = up * Math.sin(lat0) + north * Math.cos(lat0);
-  const lat = Math.atan2(polar, Math.hypot(east, outward)) / degree;
-  const lon = ((lon0 + Math.atan2(east, outward)) / degree + 540) % 360 - 180;
-  return `lat ${lat.toFixed(4)}, lon ${lon.toFixed(4)}`;
-}
-
 /** Says what one map holds at a point in metres. */
 function describeCell(x, y, map) {
   const size = coverage.axis.length;
@@ -91,7 +81,7 @@ function describeCell(x, y, map) {
     Math.min(Math.max(Math.floor(size * (metres / coverage.range + 1) / 2), 0), size - 1));
   const nodes = coverage.nodes[row][column];
   const error = map.errors[row][column];
-  const facts = [describePlace(x, y)];
+  const facts = [describePlace(coverage.plane, x, y)];
   if (coverage.ground) facts.push(`ground ${coverage.ground[row][column].toLocaleString("en")} m`);
   // The count is that of all the nodes, so a map that lacks one does not give it.
   if (nodes >= 0 && map.down === null) facts.push(`heard by ${nodes}`);
@@ -123,7 +113,7 @@ function coverageSiteTrace(down) {
   return {
     ...trace, mode: "markers+text", hovertext: trace.text, textposition: "top center",
     text: bySite(escapeLabel(down ?? "", MAX_NAME_LENGTH), ""),
-    textfont: { size: siteNameSize(), shadow: Array(8).fill("0 0 2px #fff").join(",") },
+    textfont: labelFont(siteNameSize()),
     marker: {
       ...trace.marker, opacity: 1, size: bySite(14, 10), symbol: bySite("x", "triangle-up"),
       color: bySite(RED, INK),
@@ -142,20 +132,15 @@ function outlineShapes() {
 /** Names the sites in view, unless there are too many, leaving out any name that would overlap. */
 function nameSites(plot) {
   const [[west, east], [south, north]] = [plot.layout.xaxis.range, plot.layout.yaxis.range];
-  const pixelsPerKm = plot.querySelector(".nsewdrag").getBBox().width / (east - west);
-  const lineKm = siteNameSize() / pixelsPerKm;
-  const halfWidthKm = site => 0.3 * lineKm * Math.min(site.name.length, MAX_NAME_LENGTH);
-  const overlap = (a, b) => km(Math.abs(a.y - b.y)) < lineKm
-    && km(Math.abs(a.x - b.x)) < halfWidthKm(a) + halfWidthKm(b);
-  const inView = coverage.sites.filter(({ x, y }) =>
-    west < km(x) && km(x) < east && south < km(y) && km(y) < north);
-  const named = [];
-  for (const site of inView.length <= MAX_SITES_NAMED ? inView : []) {
-    if (!named.some(other => overlap(site, other))) named.push(site);
-  }
-  const text = coverage.sites.map(site =>
-    named.includes(site) ? escapeLabel(site.name, MAX_NAME_LENGTH) : "");
-  Plotly.restyle(plot, { text: [text] }, 1);
+  const { width, height } = plot.querySelector(".nsewdrag").getBBox();
+  const inView = ({ x, y }) => west < km(x) && km(x) < east && south < km(y) && km(y) < north;
+  const labels = coverage.sites.map(({ name, x, y }) => ({ name, x, y, size: siteNameSize() }));
+  const isCrowded = labels.filter(inView).length > MAX_SITES_NAMED;
+  const placed = placeLabels(isCrowded ? [] : labels, { west, east, south, north, width, height });
+  const text = labels.map(label =>
+    placed.has(label) ? escapeLabel(label.name, MAX_NAME_LENGTH) : "");
+  const textposition = labels.map(label => placed.get(label) ?? "top center");
+  Plotly.restyle(plot, { text: [text], textposition: [textposition] }, 1);
 }
 
 /** Draws one map if the page has its element, and says above it what lies under the pointer. */

@@ -1,7 +1,10 @@
 // Draws the emitters that an import found, on the recording's waterfalls if it has any.
 //
-// Uses the globals of common.js. The data comes from import_page.py.
-"use strict";
+// The data comes from import_page.py.
+
+import {
+  AMBER, axis, BLUE, data, describeBand, draw, escapeLabel, RED, Segments,
+} from "./common.js";
 
 /** Returns a trace with a box in frequency and time for each span in which an emitter is on air. */
 function emitterBoxes(emitters) {

@@ -1,35 +1,14 @@
-// Draws the charts that end a run's page: tasks against their goals, Θ, and construction times.
-//
-// Uses the globals of common.js and run_shared.js.
-"use strict";
+// Draws two charts of the whole run over time: Θ, and the construction times.
+
+import { AMBER, axis, BLUE, data, draw, escapeLabel, GREEN, RED, Segments } from "../common.js";
+import { disruptionTraces, layoutWithDisruptions } from "./disruptions.js";
+import { hasPoints, STEPS, toSeconds } from "./record.js";
+import { chooseOnClick, follow } from "./state.js";
+import { followCursor, touchLayout } from "./time_chart.js";
 
 const MAX_CONSTRUCTION_POINTS = 5000; // Of each colour.
 
-/** Draws a bar for each track against its goal, furthest short first. A click selects the track. */
-async function showTrackGoals() {
-  const shortfall = track => track.goal - track.observed;
-  const tracks = data.tasks.filter(task => task.kind === "track")
-    .sort((a, b) => shortfall(b) - shortfall(a));
-  const x = tracks.map((_, i) => i);
-  const hovertext = tracks.map(({ id, goal, observed }) =>
-    `${escapeLabel(id)}<br>goal ${+goal.toFixed(4)}, observed ${+observed.toFixed(4)}`);
-  const bars = (name, color, heightOf) => ({
-    type: "bar", name, x, y: tracks.map(heightOf), marker: { color }, hovertext, hoverinfo: "text",
-  });
-  const maxNames = isNarrow() ? 18 : 70;
-  const xaxis = tracks.length > maxNames
-    ? axis("tracks (hover for names)", { showticklabels: false, showgrid: false })
-    : namedAxis(tracks.map(track => track.id), 14, { tickfont: { size: 11 } });
-  const plot = await draw("tracks", [
-    bars("observed, up to the goal", BLUE, track => Math.min(track.observed, track.goal)),
-    bars("short of the goal", RED, track => Math.max(0, shortfall(track))),
-    bars("beyond the goal", "#c3dcef", track => Math.max(0, track.observed - track.goal)),
-  ], { barmode: "stack", xaxis, yaxis: rateAxis() });
-  plot.on("plotly_click", ({ points }) => {
-    selection.select(tracks[points[0].x]);
-    byId("life-panel").scrollIntoView({ block: "center" });
-  });
-}
+const wholeRunAxis = () => axis("time (s)", { range: [0, toSeconds(STEPS)] });
 
 /** Draws Θ so far as its two stacked parts, with discoveries and disruptions above them. */
 function showTheta() {
@@ -47,6 +26,7 @@ function showTheta() {
     x: data.discoveries.map(([time]) => time),
     y: data.discoveries.map(() => peak * 1.1),
     text: data.discoveries.map(([, id]) => escapeLabel(id)),
+    customdata: data.discoveries.map(([, id]) => id),
     marker: { color: GREEN, symbol: "triangle-down", size: 8 },
   };
   const disruptions = disruptionTraces();
@@ -57,16 +37,18 @@ function showTheta() {
     ...disruptions,
   ];
   draw("theta", traces.filter(hasPoints), {
-    xaxis: axis("time (s)", { range: [0, data.construction.length * PLAN_SECONDS] }),
+    xaxis: wholeRunAxis(), ...touchLayout(),
     ...layoutWithDisruptions(disruptions, axis("Θ", { range: [0, peak * 1.2] }), 0.06),
   });
+  followCursor("theta");
+  chooseOnClick("theta");
 }
 
 /**
  * Returns the construction times of the plans for which `isIncluded` is true. A long run is divided
  * into groups of consecutive plans, and only the slowest of each group is drawn.
  */
-function constructionTrace(name, color, isIncluded) {
+function constructionTrace(name, marker, isIncluded) {
   const groupSize = Math.ceil(data.construction.length / MAX_CONSTRUCTION_POINTS);
   const slowestByGroup = new Map();
   data.construction.forEach((seconds, plan) => {
@@ -77,10 +59,11 @@ function constructionTrace(name, color, isIncluded) {
   });
   const points = [...slowestByGroup.values()];
   return {
-    name, mode: "markers", marker: { color, size: 5 },
-    x: points.map(point => point.plan),
+    name, mode: "markers", marker,
+    x: points.map(point => toSeconds((point.plan + 0.5) * data.stepsPerPlan)),
     y: points.map(point => point.seconds * 1000),
-    hovertemplate: "plan %{x}: %{y:.1f} ms<extra></extra>",
+    text: points.map(point => `plan ${point.plan}`),
+    hovertemplate: "%{text}: %{y:.1f} ms<extra></extra>",
   };
 }
 
@@ -88,22 +71,21 @@ function constructionTrace(name, color, isIncluded) {
 function showConstructionTimes() {
   const lost = new Set(data.failures.map(([plan]) => plan));
   const standIns = new Set(data.standIns);
+  const isInTime = plan => !lost.has(plan) && !standIns.has(plan);
   const traces = [
-    constructionTrace("in time", BLUE, plan => !lost.has(plan) && !standIns.has(plan)),
-    constructionTrace("stand-in", AMBER, plan => standIns.has(plan)),
-    constructionTrace("lost", RED, plan => lost.has(plan)),
+    constructionTrace("in time", { color: BLUE, size: 5 }, isInTime),
+    constructionTrace("stand-in", { color: AMBER, symbol: "square" }, plan => standIns.has(plan)),
+    constructionTrace("lost", { color: RED, symbol: "x", size: 8 }, plan => lost.has(plan)),
   ];
-  const lastPlan = data.construction.length - 1;
   const deadlineMs = data.deadline * 1000;
   const deadline = new Segments("deadline", RED, 1.5);
-  deadline.add(-0.5, lastPlan + 0.5, deadlineMs, deadlineMs, `deadline ${data.deadline} s`);
+  deadline.add(0, toSeconds(STEPS), deadlineMs, deadlineMs, `deadline ${data.deadline} s`);
   draw("construction", [...traces.filter(hasPoints), deadline.trace], {
-    height: 280, xaxis: axis("plan"), yaxis: axis("milliseconds", { type: "log", dtick: 1 }),
+    height: 280, ...touchLayout(),
+    xaxis: wholeRunAxis(), yaxis: axis("milliseconds", { type: "log", dtick: 1 }),
   });
+  followCursor("construction");
 }
 
-// The page has no element for a chart that would be empty.
-if (byId("tracks")) showTrackGoals();
-if (byId("surveys")) drawSurveys("surveys", data.surveys);
-if (byId("theta")) showTheta();
-if (byId("construction")) showConstructionTimes();
+follow("theta", () => [], showTheta);
+follow("construction", () => [], showConstructionTimes);

@@ -1,9 +1,14 @@
-// Draws the bursts of one emitter of the selected track against the looks at it. A look is a step
+// Draws the bursts of one emitter of the chosen track against the looks at it. A look is a step
 // in which some receiver covers the emitter's band.
 //
 // Time is folded into columns, each a whole number of the emitter's periods long, so that periodic
-// bursts lie on a horizontal line. Uses the globals of common.js and run_shared.js.
-"use strict";
+// bursts lie on a horizontal line.
+
+import { axis, BLUE, byId, data, describeBand, draw, INK, textElement } from "../common.js";
+import { cellsOf, FIX_COLOUR, isAlwaysOnAir, toSeconds } from "./record.js";
+import { stepsToSpans, toPairs } from "./spans.js";
+import { follow, state } from "./state.js";
+import { followCursor, touchLayout } from "./time_chart.js";
 
 // A column holds several periods if one would be too few steps, or would make too many columns.
 const MIN_COLUMN_STEPS = 8;
@@ -18,12 +23,12 @@ function looksAt({ band: [low, high], life: [firstStep, stopStep] }) {
   const coversBand = data.configurations.map(edges =>
     toPairs(edges).some(([from, to]) => from <= low && high <= to));
   const looks = { tooFew: [], enoughForFix: [] };
-  for (let step = firstStep; step < Math.min(stopStep, STEPS_SHOWN); step++) {
+  for (let step = firstStep; step < stopStep; step++) {
+    const cells = cellsOf(step);
     // For each node, the configurations with which its working receivers cover the band.
     const byNode = Array.from({ length: data.nodes }, (_, node) => {
-      const start = step * TOTAL_RECEIVERS + node * data.receivers;
-      const cells = data.cells.slice(start, start + data.receivers);
-      return cells.filter(configuration => configuration > 0 && coversBand[configuration]);
+      const onNode = cells.slice(node * data.receivers, (node + 1) * data.receivers);
+      return onNode.filter(configuration => configuration > 0 && coversBand[configuration]);
     });
     const isOnEnoughNodes = configuration =>
       byNode.filter(onNode => onNode.includes(configuration)).length >= data.fixNodes;
@@ -43,7 +48,7 @@ function chooseFold(emitter) {
     period = periodSeconds / data.stepSeconds;
     origin = burstCentreSeconds / data.stepSeconds - period / 2; // Puts the burst in mid-period.
   }
-  const lifeSteps = Math.min(emitter.life[1], STEPS_SHOWN) - emitter.life[0];
+  const lifeSteps = emitter.life[1] - emitter.life[0];
   const minLength = Math.max(MIN_COLUMN_STEPS, lifeSteps / MAX_COLUMNS);
   return { length: Math.ceil(minLength / period) * period, origin };
 }
@@ -81,27 +86,30 @@ function showLooks(emitter) {
     : "It has no set period.";
   byId("looks-note").textContent =
     `Each column is ${+columnSeconds.toPrecision(4)} s, from the bottom up. ${periodicity} ` +
-    "A look at a burst can still miss it, by retuning or by chance.";
+    "A look at a burst can still miss it, by retuning or by chance." +
+    (data.plansEvery > 1 ? ` Looks are drawn for one plan in ${data.plansEvery}.` : "");
   const enoughName = data.fixNodes < data.nodes ? "enough nodes listen" : "all nodes listen";
   draw("looks", [
     foldedTrace("one receiver listens", "#b5d6ee", 0.9, stepsToSpans(looks.tooFew), fold),
     foldedTrace(enoughName, BLUE, 0.9, stepsToSpans(looks.enoughForFix), fold),
     foldedTrace("on air", INK, 0.45, toPairs(emitter.onAir), fold),
-    foldedTrace("fixed", FIX_COLOUR, 0.6, stepsToSpans(emitter.fixes), fold),
+    foldedTrace("fixed", FIX_COLOUR, 0.6, toPairs(emitter.fixed), fold),
   ], {
-    height: 380, showlegend: true,
+    height: 380, showlegend: true, ...touchLayout(),
     xaxis: axis("time (s)", { showgrid: false }),
     yaxis: axis("seconds into the column", { range: [0, columnSeconds] }),
   });
+  followCursor("looks");
 }
 
-// Only intermittent emitters are offered. The panel is hidden if the task has none.
-selection.listeners.push(task => {
-  const emitters = data.emitters.filter(emitter =>
-    emitter.track === task.id && !isAlwaysOnAir(emitter));
+/** Offers the chosen task's intermittent emitters, or hides the panel if it has none. */
+function showLooksPanel() {
+  const emitters = state.task.emitters.filter(emitter => !isAlwaysOnAir(emitter));
   const picker = byId("looks-emitter");
   byId("looks-panel").hidden = !emitters.length;
   picker.replaceChildren(...emitters.map(({ band }) => textElement("option", describeBand(band))));
   picker.onchange = () => showLooks(emitters[picker.selectedIndex]);
   if (emitters.length) showLooks(emitters[0]);
-});
+}
+
+follow("looks-panel", () => [state.task], showLooksPanel);

@@ -1,221 +1,124 @@
-// Draws the true paths, fixes and tracks at one moment, and the selected track's error over time.
+// Draws the map at the cursor, and keeps the part of it that is in view.
 //
-// Uses the globals of common.js and run_shared.js. `data.map` is described in map_data.py, and
-// exists only for a run with sites. A series is an object of equally long arrays, such as `step`,
-// `x` and `y`. Positions are in metres, and are drawn in kilometres.
-"use strict";
+// `data.map` is described in map_data.py, and exists only for a run with sites. The graticule and
+// the names depend on the view, so the map is drawn again after every zoom.
 
-const TRAIL_SECONDS = 30;
-const ELLIPSE_SIGMAS = 2.448; // The root of 5.99, the 95% quantile of χ² with 2 degrees of freedom.
-const ELLIPSE_POINTS = 24;
-const MIN_OPENING_SHARE = 0.8; // See `openingStep`.
+import { axis, byId, data, draw, GREY, isNarrow, km, textElement } from "../common.js";
+import { reliefImages } from "../geography.js";
+import { graticule, scaleBar } from "./map_grid.js";
+import { KEY, mapTraces, TRAIL_STEPS, truePosition } from "./map_marks.js";
+import { hasPoints, TARGETS, toSeconds } from "./record.js";
+import { chooseOnClick, follow, state, update } from "./state.js";
+import { touchLayout } from "./time_chart.js";
+
+const MARGIN_PX = { l: 26, r: 2, t: 2, b: 24 };
 const DEFAULT_ACCURACY_M = 250; // Sets the closest zoom on a target that requires no accuracy.
-const MAX_FRAMES = 200;
-const FRAME_MS = 150;
+const PADDING = 1.12; // The whole map is this much wider than its paths and sites.
+const WIDTH_LIMITS_KM = [0.02, 20_000];
 
-/** The entry of `data.map.targets` that is selected, and the animation's timer while it plays. */
-const mapState = { target: null, timer: null };
+/** What must be in view: its middle `x` and `y`, and its `width` and `height`, in km. */
+let wanted;
+let isPressed = false;
 
-const sliderStep = () => +byId("map-slider").value;
-
-/** Returns the indices at which a series has a step from `first` to `last`, both included. */
-function indicesBetween(series, first, last) {
-  const indices = [];
-  series.step.forEach((step, i) => {
-    if (first <= step && step <= last) indices.push(i);
+/** Returns the rectangle around the sites and all paths. */
+function everything() {
+  const [x, y] = ["x", "y"].map(key => {
+    const values = [...data.map.sites, ...TARGETS.map(({ truth }) => truth)]
+      .flatMap(each => each[key]);
+    return [Math.min, Math.max].map(extreme => km(values.reduce((a, b) => extreme(a, b))));
   });
-  return indices;
+  return rectangle(x, y, PADDING);
 }
 
-/** Adds points of a series to a trace. With a `targetId`, a click on them selects that target. */
-function addPoints(trace, series, indices, targetId) {
-  for (const i of indices) {
-    trace.x.push(km(series.x[i]));
-    trace.y.push(km(series.y[i]));
-    trace.customdata.push(targetId);
-  }
-  if (trace.mode === "lines") { // A null keeps this line apart from the next.
-    for (const values of [trace.x, trace.y, trace.customdata]) values.push(null);
-  }
+function rectangle([west, east], [south, north], padding = 1) {
+  const [width, height] = [east - west, north - south].map(size => padding * size);
+  return { x: (west + east) / 2, y: (south + north) / 2, width, height };
 }
 
-/**
- * Returns the outline of the 95% ellipse around a track's i-th estimate. It is a circle transformed
- * by the Cholesky factor L = [[l11, 0], [l21, l22]] of the covariance.
- */
-function errorEllipse({ x, y, var_x, cov_xy, var_y }, i) {
-  const l11 = Math.sqrt(var_x[i]) || 1; // The variance may have been rounded to 0.
-  const l21 = cov_xy[i] / l11;
-  const l22 = Math.sqrt(Math.max(0, var_y[i] - l21 * l21));
-  const angles = Array.from({ length: ELLIPSE_POINTS + 1 }, (_, n) =>
-    2 * Math.PI * n / ELLIPSE_POINTS);
+/** Returns the view that shows what is wanted at one scale on both axes, on so many pixels. */
+function fit(width, height) {
+  const widthKm = Math.max(wanted.width, wanted.height * width / height, WIDTH_LIMITS_KM[0]);
+  const halfKmPerPx = Math.min(widthKm, WIDTH_LIMITS_KM[1]) / width / 2;
   return {
-    x: angles.map(angle => x[i] + ELLIPSE_SIGMAS * l11 * Math.cos(angle)),
-    y: angles.map(angle => y[i] + ELLIPSE_SIGMAS * (l21 * Math.cos(angle) + l22 * Math.sin(angle))),
+    width, height,
+    west: wanted.x - halfKmPerPx * width, east: wanted.x + halfKmPerPx * width,
+    south: wanted.y - halfKmPerPx * height, north: wanted.y + halfKmPerPx * height,
   };
 }
 
-/** Returns the map's traces at the step `now`. Fixes and tracks trail behind it for a while. */
-function mapTraces(now) {
-  const trailStart = now - Math.max(TRAIL_SECONDS / data.stepSeconds, data.map.every);
-  const empty = name => ({ name, x: [], y: [], customdata: [], hoverinfo: "skip" });
-  const lines = (name, color, width) => ({ ...empty(name), mode: "lines", line: { color, width } });
-  const dots = (name, marker) => ({ ...empty(name), mode: "markers", marker });
-  const paths = lines("true path", "#c6cfd8", 1);
-  const selectedPath = { ...lines("chosen", INK, 1), showlegend: false };
-  const fixes = dots("fix", { color: FIX_COLOUR, size: 3 });
-  const trails = lines("track", BLUE, 1.5);
-  const ellipses = lines("95% ellipse", GREEN, 1);
-  const truth = dots("truth", { color: INK, size: 9, symbol: "circle-open" });
-  const accurate = { ...dots("held", { color: BLUE, size: 5 }), showlegend: false };
-  const inaccurate = dots("outside accuracy", { color: RED, size: 7 });
-  for (const target of data.map.targets) {
-    const { id, track, accuracy } = target;
-    const pathTrace = target === mapState.target ? selectedPath : paths;
-    addPoints(pathTrace, target.truth, target.truth.x.keys());
-    addPoints(truth, target.truth, indicesBetween(target.truth, now, now), id);
-    addPoints(fixes, target.fixes, indicesBetween(target.fixes, trailStart, now));
-    addPoints(trails, track, indicesBetween(track, trailStart, now));
-    for (const i of indicesBetween(track, now, now)) {
-      const outline = errorEllipse(track, i);
-      addPoints(ellipses, outline, outline.x.keys());
-      addPoints(accuracy && track.error_m[i] > accuracy ? inaccurate : accurate, track, [i]);
-    }
+function showMap() {
+  if (isPressed) return; // Drawing would cancel the drag.
+  const plot = byId("map");
+  const heightPx = isNarrow() ? 380 : Math.max(400, Math.min(640, globalThis.innerHeight - 200));
+  const { l, r, t, b } = MARGIN_PX;
+  const view = fit(plot.clientWidth - l - r, heightPx - t - b);
+  const grid = graticule(view);
+  const bar = scaleBar(view);
+  const edge = (range, ticks) => axis("", {
+    range, ...ticks, tickmode: "array", tickfont: { size: 11 }, automargin: false, showgrid: false,
+    showline: true, mirror: true, linecolor: GREY,
+  });
+  const isFirstDrawing = !plot.layout;
+  draw("map", [grid.trace, ...mapTraces(state, view, [bar.box]), bar.trace].filter(hasPoints), {
+    height: heightPx, margin: { ...MARGIN_PX }, showlegend: false, ...touchLayout(),
+    images: reliefImages(data.map.relief).map(image => ({ ...image, opacity: 0.6 })),
+    xaxis: edge([view.west, view.east], grid.xTicks),
+    yaxis: edge([view.south, view.north], { ...grid.yTicks, tickangle: -90 }),
+  });
+  chooseOnClick("map");
+  if (isFirstDrawing) plot.on("plotly_relayout", followZoom);
+}
+
+function showRectangle(next) {
+  wanted = next;
+  showMap();
+}
+
+/** Draws the map again after the reader has zoomed or panned, or the window has been resized. */
+function followZoom(change) {
+  const { xaxis, yaxis } = byId("map").layout;
+  // These are what a double click and the button that resets the axes send.
+  if (change["xaxis.autorange"] || "xaxis.showspikes" in change) showRectangle(everything());
+  else if (change.autosize) showMap();
+  else if (Object.keys(change).some(key => key.includes("range"))) {
+    showRectangle(rectangle(xaxis.range, yaxis.range));
   }
-  truth.hoverinfo = "text";
-  truth.text = truth.customdata.map(id => escapeLabel(id));
-  const sites = siteTrace(data.map.sites);
-  return [paths, selectedPath, fixes, trails, ellipses, truth, accurate, inaccurate, sites];
 }
 
-/** Draws the map at the slider's step. It keeps its view, unless ranges in kilometres are given. */
-function showMap(xRange, yRange) {
-  const now = sliderStep();
-  const previous = byId("map").layout;
-  byId("map-time").textContent = `${toSeconds(now + 0.5)} s`;
-  return draw("map", mapTraces(now), {
-    height: isNarrow() ? 480 : 680,
-    xaxis: axis("km east", { range: xRange ?? previous?.xaxis.range }),
-    yaxis: axis("km north", { range: yRange ?? previous?.yaxis.range, scaleanchor: "x" }),
-  });
-}
+const zoomBy = factor =>
+  showRectangle({ ...wanted, width: wanted.width / factor, height: wanted.height / factor });
 
-function describeErrorPlot({ id, kind, track }) {
-  const { every, fixesEvery } = data.map;
-  let text = `The horizontal error of ${id} (${kind}).`;
-  if (every > 1) text += ` Tracks are drawn every ${toSeconds(every)} s.`;
-  if (fixesEvery > 1) text += ` Fixes are drawn from one step in ${fixesEvery}.`;
-  if (!track.step.length) text += " No track of it was started.";
-  return text;
-}
-
-/** Draws the selected target's errors, the RMS error that its tracker expects, and its limit. */
-function showPositionError() {
-  const { accuracy, track, fixes, truth } = mapState.target;
-  const errorTrace = (name, steps, errors, style) => ({
-    name,
-    x: steps.map(step => toSeconds(step + 0.5)),
-    y: errors.map(metres => Math.max(metres, 1)), // A logarithmic axis has no place for 0.
-    mode: "lines",
-    ...style,
-  });
-  const firstStep = truth.step[0];
-  const lastStep = truth.step.at(-1);
-  const expectedRms = track.var_x.map((variance, i) => Math.sqrt(variance + track.var_y[i]));
-  byId("map-note").textContent = describeErrorPlot(mapState.target);
-  draw("map-error", [
-    errorTrace("fix", fixes.step, fixes.error_m,
-      { mode: "markers", marker: { color: FIX_COLOUR, size: 4 } }),
-    errorTrace("as the tracker expects", track.step, expectedRms,
-      { line: { color: GREEN, width: 1 } }),
-    errorTrace("track", track.step, track.error_m,
-      { line: { color: BLUE, width: 1.5 } }),
-    errorTrace("accuracy", [firstStep, lastStep], accuracy ? [accuracy, accuracy] : [],
-      { line: { color: RED, dash: "dash" } }),
-  ], {
-    height: 280, showlegend: true,
-    xaxis: axis("time (s)", { range: [toSeconds(firstStep), toSeconds(lastStep + 1)] }),
-    yaxis: axis("metres", { type: "log", dtick: 1 }),
-  });
-}
-
-/** Zooms to the selected target and its trail, at the nearest moment at which the target exists. */
+/** Zooms to the chosen target and its trail, at the nearest moment at which the target exists. */
 function zoomToTarget() {
-  const { truth, accuracy } = mapState.target;
-  byId("map-slider").value = Math.min(Math.max(sliderStep(), truth.step[0]), truth.step.at(-1));
-  const now = sliderStep();
-  const trail = indicesBetween(truth, now - TRAIL_SECONDS / data.stepSeconds, now);
-  const x = truth.x[trail.at(-1)];
-  const y = truth.y[trail.at(-1)];
-  const travelled = Math.hypot(x - truth.x[trail[0]], y - truth.y[trail[0]]);
-  const radius = Math.max(travelled, 4 * (accuracy ?? DEFAULT_ACCURACY_M));
-  showMap([km(x - radius), km(x + radius)], [km(y - radius), km(y + radius)]);
-}
-
-/** Plays the run from the slider's step, or from the start if the slider is at the end. */
-function startAnimation() {
-  const slider = byId("map-slider");
-  const stepsPerFrame = +slider.step * Math.ceil(slider.max / slider.step / MAX_FRAMES);
-  byId("map-play").textContent = "⏸";
-  if (sliderStep() === +slider.max) slider.value = 0;
-  mapState.timer = setInterval(() => {
-    slider.value = sliderStep() + stepsPerFrame;
-    showMap();
-    if (sliderStep() === +slider.max) stopAnimation();
-  }, FRAME_MS);
-}
-
-function stopAnimation() {
-  clearInterval(mapState.timer);
-  mapState.timer = null;
-  byId("map-play").textContent = "▶";
-}
-
-/**
- * Returns the step at which the map opens: the last that has at least `MIN_OPENING_SHARE` of the
- * peak number of targets. The final step would not do, since few targets last to a real log's end.
- */
-function openingStep(targets) {
-  const countByStep = new Map();
-  for (const { truth } of targets) {
-    for (const step of truth.step) countByStep.set(step, (countByStep.get(step) ?? 0) + 1);
-  }
-  const peak = [...countByStep.values()].reduce((a, b) => Math.max(a, b));
-  let opening = 0;
-  for (const [step, count] of countByStep) {
-    if (count >= MIN_OPENING_SHARE * peak) opening = Math.max(opening, step);
-  }
-  return opening;
+  const { target, accuracy, life } = state.task;
+  update({ step: Math.min(Math.max(state.step, life[0]), life[1] - 1) });
+  const { x, y } = truePosition(target, state.step);
+  const earlier = truePosition(target, state.step - TRAIL_STEPS);
+  const travelled = Math.hypot(x - earlier.x, y - earlier.y);
+  const size = km(2.2 * Math.max(travelled, 4 * (accuracy ?? DEFAULT_ACCURACY_M)));
+  showRectangle({ x: km(x), y: km(y), width: size, height: size });
 }
 
 function setUpMap() {
-  const { targets, every } = data.map;
-  const selectById = id => selection.select(data.tasks.find(task => task.id === id));
-
-  const slider = byId("map-slider");
-  slider.step = every;
-  slider.max = targets.reduce((last, target) => Math.max(last, target.truth.step.at(-1)), 0);
-  slider.value = openingStep(targets);
-  slider.oninput = () => showMap();
-  const picker = byId("map-target");
-  picker.replaceChildren(...targets.map(target => textElement("option", target.id)));
-  picker.onchange = () => selectById(targets[picker.selectedIndex].id);
-  byId("map-zoom").onclick = zoomToTarget;
-  byId("map-play").onclick = () => mapState.timer ? stopAnimation() : startAnimation();
-
-  mapState.target = targets[0];
-  showPositionError();
-  showMap().then(plot => plot.on("plotly_click", ({ points }) => {
-    if (points[0].customdata) selectById(points[0].customdata);
-  }));
-  selection.listeners.push(task => {
-    const index = targets.findIndex(target => target.id === task.id);
-    if (index < 0) return; // The task has no position, so the map keeps its target.
-    picker.selectedIndex = index;
-    mapState.target = targets[index];
-    showMap();
-    showPositionError();
-  });
+  wanted = everything();
+  for (const [glyph, color, meaning] of KEY) {
+    const symbol = textElement("span", glyph);
+    symbol.style.color = color;
+    byId("map-key").appendChild(textElement("span", "")).append(symbol, ` ${meaning}`);
+  }
+  const { every } = data.map;
+  byId("map-note").textContent = "Click a target to choose it. Zoom in for more names." +
+    (every > 1 ? ` Positions are drawn every ${toSeconds(every)} s.` : "");
+  byId("map-in").onclick = () => zoomBy(2);
+  byId("map-out").onclick = () => zoomBy(1 / 2);
+  byId("map-all").onclick = () => showRectangle(everything());
+  byId("map-target").onclick = zoomToTarget;
+  byId("map").onpointerdown = () => isPressed = true;
+  for (const end of ["pointerup", "pointercancel"]) {
+    globalThis.addEventListener(end, () => isPressed = false);
+  }
+  follow("map", () => [state.step, state.task], showMap);
+  follow("map", () => [state.task], () => byId("map-target").disabled = !state.task.target);
 }
 
 if (byId("map")) setUpMap();

@@ -1,38 +1,64 @@
-// What the views of a run's page share: its dimensions, helpers for spans, and the selected task.
+// Unpacks the record of the run in place, and answers questions about any of its steps.
 //
-// Uses the globals of common.js, and defines globals for all the scripts that follow. It also
-// decodes `data.emitters` in place. The data is described in run_data.py and tuning_data.py.
-// A span is [start, stop], and excludes `stop`.
-"use strict";
+// The data is described in run_data.py, track_data.py, tuning_data.py and map_data.py.
 
+import { data } from "../common.js";
+import { lastIndexUpTo } from "./spans.js";
+
+export const FIX_COLOUR = "#e8590c";
+export const STEPS = data.steps;
+export const PLANS = STEPS / data.stepsPerPlan;
 const TOTAL_RECEIVERS = data.nodes * data.receivers;
-// A run that was killed may have recorded fewer plans than its timeline lists.
-const STEPS_SHOWN = Math.min(
-  data.plansShown * data.stepsPerPlan, Math.floor(data.cells.length / TOTAL_RECEIVERS));
-const PLANS_SHOWN = Math.floor(STEPS_SHOWN / data.stepsPerPlan);
-const PLAN_SECONDS = data.stepsPerPlan * data.stepSeconds;
-const FREQUENCY_RANGE = frequencyRange();
 
-const FIX_COLOUR = "#e8590c";
-const OUTAGE_COLOUR = "#5a6875";
-
-for (const emitter of data.emitters) {
-  emitter.onAir = deltaDecode(emitter.onAir);
-  emitter.fixes = deltaDecode(emitter.fixes);
+/** Undoes `pack` of packing.py. */
+function unpack(text) {
+  const numbers = [];
+  let [number, unsigned, weight] = [0, 0, 1];
+  for (let i = 0; i < text.length; i++) {
+    const digit = text.charCodeAt(i) - 63;
+    unsigned += weight * (digit % 32);
+    weight *= 32;
+    if (digit >= 32) continue;
+    number += unsigned % 2 ? -(unsigned + 1) / 2 : unsigned / 2;
+    numbers.push(number);
+    unsigned = 0;
+    weight = 1;
+  }
+  return numbers;
 }
 
-/** Turns the distances between steps back into steps. */
-function deltaDecode(distances) {
-  let step = 0;
-  return distances.map(distance => {
-    step += distance;
-    return step;
-  });
+function unpackKeys(holder, keys = Object.keys(holder)) {
+  for (const key of keys) holder[key] = unpack(holder[key]);
 }
+
+const tasksById = new Map(data.tasks.map(task => [task.id, task]));
+export const taskWithId = id => tasksById.get(id);
+
+unpackKeys(data, ["cells", "plansKept"]);
+for (const task of data.tasks) {
+  task.emitters ??= [];
+  for (const emitter of task.emitters) {
+    emitter.track = task;
+    unpackKeys(emitter, ["onAir", "fixed"]);
+  }
+  for (const changes of Object.values(task.changes ?? {})) {
+    unpackKeys(changes, ["steps", "indices"]);
+  }
+}
+for (const target of data.map?.targets ?? []) {
+  for (const series of [target.truth, target.fixes, target.track]) unpackKeys(series);
+  target.task = taskWithId(target.id);
+  if (target.task) target.task.target = target;
+}
+
+/** The tracks that have a path, each with its `task`. Such a task has its `target` in turn. */
+export const TARGETS = (data.map?.targets ?? []).filter(target => target.task);
+export const EMITTERS = data.tasks.flatMap(task => task.emitters);
+export const FREQUENCY_RANGE = frequencyRange();
 
 /** Returns [low, high] in MHz around all tasks, or around all that was tuned if there are none. */
 function frequencyRange() {
-  const taskBands = [...data.emitters, ...data.surveys].map(task => task.band);
+  const taskBands = [...EMITTERS, ...data.surveys].map(task => task.band);
   const edges = (taskBands.length ? taskBands : [[0, 1], ...data.configurations]).flat();
   const low = edges.reduce((a, b) => Math.min(a, b));
   const high = edges.reduce((a, b) => Math.max(a, b));
@@ -41,120 +67,81 @@ function frequencyRange() {
 }
 
 /** Converts steps to seconds, rounded to whole microseconds so that the number prints cleanly. */
-const toSeconds = steps => +(steps * data.stepSeconds).toFixed(6);
+export const toSeconds = steps => Math.round(steps * data.stepSeconds * 1e6) / 1e6;
+/** Returns the step that a time lies in. The microsecond makes up for `toSeconds` rounding down. */
+export const toStep = seconds => Math.floor((seconds + 5e-7) / data.stepSeconds);
 
-const bandCentre = ([low, high]) => (low + high) / 2;
-const hasPoints = trace => trace.x.length > 0;
+export const bandCentre = ([low, high]) => (low + high) / 2;
+export const hasPoints = trace => trace.x.length > 0;
+export const collator = new Intl.Collator(undefined, { numeric: true }); // Puts "t2" before "t10".
 
-/** Turns the flat list [a, b, c, d, ...] into [[a, b], [c, d], ...]. */
-function toPairs(values) {
-  return Array.from({ length: values.length / 2 }, (_, i) => [values[2 * i], values[2 * i + 1]]);
+export function formatMetres(metres) {
+  return metres < 1000 ? `${+metres.toPrecision(3)} m` : `${+(metres / 1000).toPrecision(3)} km`;
 }
 
-/** Returns the spans in order, with those that touch or overlap merged into one. */
-function mergeSpans(spans) {
-  const merged = [];
-  for (const [start, stop] of [...spans].sort((a, b) => a[0] - b[0])) {
-    const last = merged.at(-1);
-    if (last && start <= last[1]) last[1] = Math.max(last[1], stop);
-    else merged.push([start, stop]);
-  }
-  return merged;
+/** Returns "node 2", or "node 2 (north)" if its site has a name of its own. */
+export function nodeName(node) {
+  const name = `node ${node + 1}`;
+  return (data.siteNames[node] ?? name) === name ? name : `${name} (${data.siteNames[node]})`;
 }
 
-/** Returns the spans of consecutive steps in a list of steps. */
-const stepsToSpans = steps => mergeSpans(steps.map(step => [step, step + 1]));
+const planOffsets = new Map(data.plansKept.map((plan, i) => [plan, i * data.stepsPerPlan]));
+export const isKept = plan => planOffsets.has(plan);
+
+/** Returns a step's entries of `data.cells`, or an empty list if its plan is not kept. */
+export function cellsOf(step) {
+  const offset = planOffsets.get(Math.floor(step / data.stepsPerPlan));
+  if (offset === undefined) return [];
+  const start = (offset + step % data.stepsPerPlan) * TOTAL_RECEIVERS;
+  return data.cells.slice(start, start + TOTAL_RECEIVERS);
+}
 
 /** Tells whether an emitter is on air for the whole of its lifetime. */
-function isAlwaysOnAir({ onAir, life }) {
+export function isAlwaysOnAir({ onAir, life }) {
   return onAir.length === 2 && onAir[0] === life[0] && onAir[1] === life[1];
 }
 
-/** Creates an element that holds plain text, so that a name is never read as HTML. */
-function textElement(tagName, text, className = "") {
-  return Object.assign(document.createElement(tagName), { textContent: text, className });
+/** Returns the centre frequencies of a track's emitters, or the two edges of a survey. */
+export function frequenciesOf(task) {
+  const survey = data.surveys.find(({ id }) => id === task?.id);
+  return survey?.band ?? task?.emitters.map(emitter => bandCentre(emitter.band)) ?? [];
 }
 
-function describeOutage(node, receivers) {
-  const isWholeNode = receivers.length === data.receivers;
-  return `node ${node + 1}${isWholeNode ? "" : ` receiver ${receivers[0] + 1}`} down`;
-}
+export const isActive = ({ life }, step) => life[0] <= step && step < life[1];
 
-/** The outages and the lost plans. Each span is [start step, stop step, description]. */
-const DISRUPTIONS = [
-  {
-    name: "outage",
-    color: OUTAGE_COLOUR,
-    spans: data.outages.map(([node, receivers, start, stop]) =>
-      [start, stop, describeOutage(node, receivers)]),
-  },
-  {
-    name: "plan lost",
-    color: RED,
-    spans: data.failures.map(([plan, kind]) => [
-      plan * data.stepsPerPlan,
-      (plan + 1) * data.stepsPerPlan,
-      `plan ${plan} lost: ${kind.replace("_", " ")}`,
-    ]),
-  },
-];
+/** Returns what one of a track's `changes` holds in a step. */
+export const valueAt = ({ steps, indices, values }, step) =>
+  values[indices[lastIndexUpTo(steps, step)]];
 
-/** Returns a row of bars over time, on the axis `y2`, for each kind of disruption that occurred. */
-function disruptionTraces() {
-  return DISRUPTIONS.filter(({ spans }) => spans.length).map(({ name, color, spans }, row) => ({
-    name, type: "bar", orientation: "h", yaxis: "y2", width: 0.8,
-    y: spans.map(() => row),
-    base: spans.map(([start]) => toSeconds(start)),
-    x: spans.map(([start, stop]) => toSeconds(stop - start)),
-    hovertext: spans.map(([, , description]) => description), hoverinfo: "text",
-    marker: { color, line: { color, width: 1.5 } },
-  }));
+/** Returns [start, stop, value] for each stretch of a track's life between two of its `changes`. */
+export function stretchesOf({ steps, indices, values }, [first, end]) {
+  const clamp = step => Math.min(Math.max(step, first), end);
+  return steps.map((step, i) => [clamp(step), clamp(steps[i + 1] ?? end), values[indices[i]]])
+    .filter(([start, stop]) => start < stop);
 }
 
 /**
- * Returns the layout that puts the rows of `disruptionTraces` above a chart's `yaxis`.
- * Each row takes `rowShare` of the height.
+ * Returns a track's latest fix up to a step, or null if there is none. It has the fix's `step`, and
+ * the `nodes` that heard it, counted from 0. There are none if the run did not record them.
  */
-function layoutWithDisruptions(traces, yaxis, rowShare) {
-  const boundary = 1 - traces.length * rowShare;
-  const layout = { barmode: "overlay", yaxis: { ...yaxis, domain: [0, boundary] } };
-  if (traces.length) {
-    layout.yaxis2 = {
-      domain: [boundary, 1], range: [-0.6, traces.length - 0.5], visible: false, fixedrange: true,
-    };
+export function latestFix(task, now) {
+  let step = -1;
+  for (const { fixed } of task?.emitters ?? []) {
+    const edge = lastIndexUpTo(fixed, now);
+    if (edge >= 0) step = Math.max(step, edge % 2 ? fixed[edge] - 1 : now);
   }
-  return layout;
+  return step < 0 ? null : { step, nodes: valueAt(task.changes.nodes, step).map(node => node - 1) };
 }
 
-const rateAxis = () => axis("share of steps", { rangemode: "tozero", tickformat: "~%" });
-
-/** Draws how often each frequency of the surveys was heard, with the goals and the shortfall. */
-function drawSurveys(elementId, surveys) {
-  const area = (name, fillcolor) =>
-    ({ name, x: [], y: [], mode: "none", fill: "toself", fillcolor, hoverinfo: "skip" });
-  const observed = area("observed", "#8fbfe0");
-  const shortfall = area("short of the goal", "#e8837c");
-  const goals = new Segments("goal", INK, 2);
-  for (const { id, band: [low, high], goal, rates } of surveys) {
-    const binWidth = (high - low) / rates.length;
-    const x = rates.flatMap((_, i) => [low + i * binWidth, low + (i + 1) * binWidth]);
-    const y = rates.flatMap(rate => [rate, rate]);
-    observed.x.push(low, ...x, high, null);
-    observed.y.push(0, ...y, 0, null);
-    shortfall.x.push(low, ...x, high, null);
-    shortfall.y.push(goal, ...y.map(rate => Math.min(rate, goal)), goal, null);
-    goals.add(low, high, goal, goal, `${escapeLabel(id)}<br>goal ${+goal.toFixed(4)}`);
-  }
-  const layout = { xaxis: axis("frequency (MHz)"), yaxis: rateAxis() };
-  return draw(elementId, [observed, shortfall, goals.trace], layout);
+/** Returns the index of a series' latest position up to a step, or −1 if that is out of date. */
+export function sampleAt(series, step) {
+  const i = lastIndexUpTo(series.step, step);
+  return i >= 0 && step - series.step[i] < data.map.every ? i : -1;
 }
 
-/** The selected entry of `data.tasks`. Each view that follows it adds a listener. */
-const selection = {
-  task: null,
-  listeners: [],
-  select(task) {
-    this.task = task;
-    this.listeners.forEach(listener => listener(task));
-  },
-};
+/** Tells whether a track is outside its accuracy. If that was not recorded, its error decides. */
+export function isOutside({ accuracy, outsideSteps, changes, target }, step) {
+  if (!accuracy) return false;
+  if (outsideSteps && changes) return valueAt(changes.outside, step) !== null;
+  return !(target?.track.error[sampleAt(target.track, step)] <= accuracy);
+}

@@ -1,25 +1,25 @@
-// Fills the table of tasks, which can be searched and sorted, and in which a task is selected.
+// Fills the table of tasks, which can be searched and sorted, and in which a task is chosen.
 //
-// Uses the globals of common.js and run_shared.js. It makes the page's first selection, so it runs
-// after the scripts that listen for one. Names go in as text, and never as HTML.
-"use strict";
+// Names go in as text, and never as HTML.
+
+import { byId, data, document, textElement } from "../common.js";
+import { causeLabel, commonestFirst } from "./causes.js";
+import { collator } from "./record.js";
+import { follow, state, update } from "./state.js";
 
 const MAX_TASK_ROWS = 300;
 
-/** Returns the name of the cause that cost a task the most steps, or "" if there is none. */
-function mainCause(task) {
-  const maxSteps = Math.max(0, ...task.unfixed ?? []);
-  return maxSteps ? data.causes[task.unfixed.indexOf(maxSteps)][0] : "";
-}
+/** Returns the name of the cause that has the most steps, or "" if there is none. */
+const mainCause = stepsByCause => causeLabel(commonestFirst(stepsByCause)[0]?.[0] ?? "");
 
 const formatRate = rate => +rate.toPrecision(3);
 const formatGap = seconds => seconds < 0 ? "" : `${+seconds.toFixed(1)} s`;
-// This rounds down, so that only a goal that was met reads 100%.
-const formatGoalMet = share => `${Math.floor(100 * share + 1e-6)}%`;
+// This rounds down, so that only a whole reads 100%.
+const formatShare = share => share < 0 ? "" : `${Math.floor(100 * share + 1e-6)}%`;
 
 // A column sorts by `value`, and shows it through `format`. `isText` sorts it alphabetically and
 // aligns it left. `isMinor` hides it on a narrow screen.
-const GOAL_MET_COLUMN = { name: "goal met", value: task => task.met, format: formatGoalMet };
+const GOAL_MET_COLUMN = { name: "goal met", value: task => task.met, format: formatShare };
 const THETA_COLUMN = { name: "Θ", value: task => task.theta, format: theta => theta.toFixed(4) };
 const TASK_COLUMNS = [
   { name: "task", value: task => task.id, isText: true },
@@ -29,11 +29,18 @@ const TASK_COLUMNS = [
   GOAL_MET_COLUMN,
   THETA_COLUMN,
   { name: "longest gap", value: task => task.gap ?? -1, format: formatGap, isMinor: true },
-  { name: "why unfixed", value: mainCause, isText: true },
+  { name: "why unfixed", value: task => mainCause(task.unfixed), isText: true },
 ];
+if (data.tasks.some(task => task.accuracy)) {
+  TASK_COLUMNS.push(
+    { name: "within accuracy", value: task => task.held ?? -1, format: formatShare, isMinor: true },
+    {
+      name: "why outside", value: task => mainCause(task.outsideSteps), isText: true, isMinor: true,
+    },
+  );
+}
 
 const sortOrder = { column: THETA_COLUMN, isAscending: false };
-const collator = new Intl.Collator(undefined, { numeric: true }); // Puts "t2" before "t10".
 
 const cssClassOf = column => `${column.isText ? "words" : ""} ${column.isMinor ? "minor" : ""}`;
 
@@ -57,9 +64,9 @@ function headerCell(column) {
   return cell;
 }
 
-/** Returns a task's row, which is selected by a click, by Enter, or by the arrow keys. */
+/** Returns a task's row, which is chosen by a click, by Enter, or by the arrow keys. */
 function taskRow(task) {
-  const row = Object.assign(document.createElement("tr"), { tabIndex: 0, task });
+  const row = Object.assign(document.createElement("tr"), { task });
   for (const column of TASK_COLUMNS) {
     const format = column.format ?? String;
     const cell = textElement("td", format(column.value(task)), cssClassOf(column));
@@ -69,39 +76,51 @@ function taskRow(task) {
     }
     row.append(cell);
   }
-  row.onclick = () => {
-    selection.select(task);
-    byId("life-panel").scrollIntoView({ block: "nearest" });
-  };
+  row.onclick = () => update({ task }, { reveal: byId("chosen-task") });
   row.onkeydown = event => {
     const rowByKey = { ArrowDown: row.nextSibling, ArrowUp: row.previousSibling, Enter: row };
     const next = rowByKey[event.key];
     if (!next) return;
     event.preventDefault();
+    if (next === row) return row.click();
     next.focus();
-    selection.select(next.task);
+    update({ task: next.task });
   };
   return row;
 }
 
-function highlightSelectedRow() {
-  for (const row of byId("task-table").tBodies[0].rows) {
-    row.ariaSelected = row.task === selection.task;
+/** Marks the chosen task's row, and returns it. Tab stops at one row only. */
+function markChosenRow() {
+  const rows = [...byId("task-table").tBodies[0].rows];
+  const chosen = rows.find(row => row.task === state.task);
+  for (const row of rows) {
+    row.ariaSelected = row === chosen;
+    row.tabIndex = row === (chosen ?? rows[0]) ? 0 : -1;
   }
+  return chosen;
+}
+
+/** Scrolls the table, but not the page, until the chosen task's row is clear of the header. */
+function showChosenRow() {
+  const row = markChosenRow();
+  if (!row) return;
+  const box = byId("task-table").parentElement;
+  const lowest = row.offsetTop + row.offsetHeight - box.clientHeight;
+  const highest = row.offsetTop - byId("task-table").tHead.offsetHeight;
+  box.scrollTop = Math.min(Math.max(box.scrollTop, lowest), highest);
 }
 
 /** Returns the tasks whose name, kind or main cause contains the search text, in sorted order. */
 function matchingTasks() {
   const query = byId("task-search").value.trim().toLowerCase();
   const matches = task =>
-    [task.id, task.kind, mainCause(task)].some(text => text.toLowerCase().includes(query));
+    TASK_COLUMNS.some(({ isText, value }) => isText && value(task).toLowerCase().includes(query));
   const { value, isText } = sortOrder.column;
   const ascending = (a, b) => isText ? collator.compare(value(a), value(b)) : value(a) - value(b);
   const sign = sortOrder.isAscending ? 1 : -1;
   return data.tasks.filter(matches).sort((a, b) => sign * ascending(a, b));
 }
 
-/** Fills the table anew, and returns all the tasks that match, including any that are cut off. */
 function showTasks() {
   const tasks = matchingTasks();
   const header = document.createElement("tr");
@@ -110,16 +129,11 @@ function showTasks() {
   byId("task-table").tBodies[0].replaceChildren(...tasks.slice(0, MAX_TASK_ROWS).map(taskRow));
   byId("task-count").textContent = `${tasks.length} of ${data.tasks.length} tasks` +
     (tasks.length > MAX_TASK_ROWS ? `, of which the first ${MAX_TASK_ROWS} are listed` : "");
-  highlightSelectedRow();
-  return tasks;
+  markChosenRow();
 }
 
-/** Fills the table, and selects the track that fell furthest short, or else the first task. */
-function setUpTaskTable() {
+if (byId("task-table")) {
   byId("task-search").oninput = showTasks;
-  selection.listeners.push(highlightSelectedRow);
-  const worstFirst = showTasks();
-  selection.select(worstFirst.find(task => task.kind === "track" && task.theta) ?? worstFirst[0]);
+  showTasks();
+  follow("task-table", () => [state.task], showChosenRow);
 }
-
-if (byId("task-table")) setUpTaskTable();
