@@ -56,8 +56,9 @@ def slant_ranges_m(sites: Floats, geodetic: Floats) -> Floats:
     Returns:
         (..., nodes) ranges.
     """
-    from_sites = earth.to_ecef(geodetic)[..., None, :] - earth.to_ecef(sites)
-    ranges_m: Floats = np.linalg.norm(from_sites, axis=-1)
+    # The positions come last while the squares are summed, since NumPy is quickest along long axes.
+    x, y, z = earth.to_ecef(geodetic).reshape(-1, 3).T[:, None] - earth.to_ecef(sites).T[..., None]
+    ranges_m: Floats = np.sqrt(x**2 + y**2 + z**2).T.reshape(*geodetic.shape[:-1], len(sites))
     return ranges_m
 
 

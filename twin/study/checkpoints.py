@@ -10,7 +10,7 @@ from twin.world.world import World
 # The time between two checkpoints is at least this long, and at least this multiple of what the
 # last one took. Larger values lose more of a run that is killed, and smaller ones slow every run.
 _MIN_INTERVAL_S = 0.25
-_INTERVAL_OVER_COST = 25
+_INTERVAL_OVER_COST = 50
 
 
 class Checkpoints:
@@ -26,6 +26,7 @@ class Checkpoints:
     def begin(self, summary: Callable[[], Result]) -> None:
         """Note that the run has begun. `summary` returns its result so far."""
         self._summary = summary
+        self._next_due = time.monotonic() + _MIN_INTERVAL_S
 
     def save_if_due(self) -> None:
         """Save any new progress, if it is time. Call this between plans, and while waiting."""

@@ -139,13 +139,14 @@ class FilterBank:
             solutions = solutions.select(np.s_[:, :1])
         is_old = self.has_track(rows)
         if is_old.any():
-            old_rows = rows[is_old]
+            old = np.s_[:] if is_old.all() else is_old  # A slice copies nothing.
+            old_rows = rows[old]
             tracks = self._hypotheses.select(old_rows)
             if not tracks.weights[:, 1].any():
                 tracks = tracks.select(np.s_[:, :1])
-            coast_s = (steps[is_old] - self._update_steps[old_rows]) * self._step_s
+            coast_s = (steps[old] - self._update_steps[old_rows]) * self._step_s
             process_noise = self._process_noise[old_rows]
-            updated = hypotheses.update(tracks, solutions.select(is_old), process_noise, coast_s)
+            updated = hypotheses.update(tracks, solutions.select(old), process_noise, coast_s)
             self._store(old_rows, updated)
         if not is_old.all():
             new_rows = rows[~is_old]

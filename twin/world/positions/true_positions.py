@@ -34,8 +34,8 @@ class TruePositions:
         self._window = range(0)
         self._window_rows: Integers = np.zeros(0, np.int64)  # the targets active in it, in order
         self._trajectories: dict[int, Trajectory] = {}  # of those, by row
-        self._geodetic: Floats = np.zeros((0, 0, 3))  # (those targets, the window's steps, 3)
-        self._projected: Floats = np.zeros((0, 0, 2))
+        self._geodetic: Floats = np.zeros((0, 3))  # for each of those in turn, in all its steps
+        self._projected: Floats = np.zeros((0, 2))
 
     def count_active(self, elapsed_steps: int) -> Integers:
         """Return, for each row, how many of the target's active steps have elapsed."""
@@ -57,7 +57,7 @@ class TruePositions:
         }
         window_steps = np.arange(window.start, window.stop)
         paths = [trajectory.positions(window_steps) for trajectory in self._trajectories.values()]
-        self._geodetic = np.array(paths).reshape(-1, len(window), 3)
+        self._geodetic = np.array(paths).reshape(-1, 3)
         self._projected = self._projection.project(self._geodetic)
 
     def active_in(self, steps: range) -> tuple[Integers, Integers]:
@@ -70,5 +70,7 @@ class TruePositions:
 
     def at(self, rows: Integers, steps: Integers) -> tuple[Floats, Floats]:
         """Return the geodetic (n, 3) and projected (n, 2) positions at the middles of the steps."""
-        index = (self._window_rows.searchsorted(rows), steps - self._window.start)
-        return self._geodetic[index], self._projected[index]
+        index = (
+            self._window_rows.searchsorted(rows) * len(self._window) + steps - self._window.start
+        )
+        return self._geodetic.take(index, axis=0), self._projected.take(index, axis=0)
