@@ -178,6 +178,14 @@ def test_a_straight_flight_is_held_where_a_turn_is_not():
     assert turning[155] == "turn"
 
 
+@pytest.mark.parametrize("appear", [0, 3.1])
+@pytest.mark.parametrize("steps", [3, 16])
+def test_the_start_of_a_path_is_no_turn(appear, steps):
+    path = [point(appear, -6, 4), point(60, 6, 4)]
+    causes = causes_in(world(path, accuracy=50, appear=appear) | {"plans": 5}, every(steps))
+    assert set(causes) == {None, "not_looked_at"}
+
+
 def test_a_turn_is_no_excuse_for_a_long_neglect():
     causes = causes_in(world(CORNER), in_plans(range(15)))
     assert [causes[160], causes[250]] == ["turn", "not_looked_at"]

@@ -41,6 +41,8 @@ class StraightFlight:
         times = [path[:, 0] / step_us - 0.5 for path in paths]  # A step stands for its middle.
         self._starts = np.array([each[0] for each in times])
         self._ends = np.array([each[-1] for each in times])
+        # A path often begins when its target appears, which must not look like a change of speed.
+        self._earliest = np.array([target.steps.start + 2 for target in targets])
         # Each row's times are shifted to follow those of the row before.
         self._shifts = np.cumsum(self._ends - self._starts + 1) - self._ends
         self._times = np.concatenate(times) + np.repeat(self._shifts, list(map(len, times)))
@@ -57,6 +59,7 @@ class StraightFlight:
             errors_m: (n,) e, the estimated position less the true one.
             since: (k, n) r, in steps.
         """
+        since = np.maximum(since, self._earliest[rows])
         times = np.concatenate((since, since - 1, steps[None]))
         times = np.minimum(np.maximum(times, self._starts[rows]), self._ends[rows])
         positions = np.interp(times + self._shifts[rows], self._times, self._positions)
