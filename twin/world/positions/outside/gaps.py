@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from twin.model.arrays import Floats, Integers
-from twin.world.result import OUTSIDE_CAUSES
 
 NOT_LOOKED_AT, SILENT, MASKED, TOO_FEW_NODES, POOR_GEOMETRY, AMBIGUOUS, TURN = range(7)
 """The causes, by their places in `OUTSIDE_CAUSES`."""
@@ -13,11 +12,13 @@ NOT_LOOKED_AT, SILENT, MASKED, TOO_FEW_NODES, POOR_GEOMETRY, AMBIGUOUS, TURN = r
 # A step's *state* says how near the track came to a position. It is a place in this tuple, which
 # has the values of `CauseLedger.obstacles`.
 STATES = ("silent", "masked", "outage", "none", "not_detected")
-_NOT_DETECTED = STATES.index("not_detected")
-_THRESHOLDS = np.array([1, 2, 3])[:, None]
 _CAUSE_OF_STATE = np.array([SILENT, MASKED, TOO_FEW_NODES, NOT_LOOKED_AT])
 
-_LONG_AGO = -(2**40)  # a step before any window
+# A track's history has six numbers. The first four are the last steps so far with a state of at
+# least 1, 2, 3 and 4. The others are the step and the cause of the last fix that it did not take.
+_UNDETECTED_STEP, _FAILED_STEP, _FAILED_CAUSE = 3, 4, 5
+_ONGOING = 2**40  # in place of a last step, while the state lasts
+_LONG_AGO = -_ONGOING
 
 
 class GapHistory:
@@ -28,10 +29,8 @@ class GapHistory:
 
     def __init__(self, row_count: int) -> None:
         self._first_step = 0
-        self._states = np.zeros(row_count, np.int64)  # as the last plan left them
-        # (steps, 4, rows) the last step so far with a state of at least 1, 2 and 3. The fourth is
-        # the last failed try, as its step · the number of causes + its cause.
-        self._latest = np.full((1, 4, row_count), _LONG_AGO)
+        self._states = [0] * row_count  # as the last plan left them
+        self._latest = np.full((1, row_count, 6), _LONG_AGO)  # for each step of the last plan
 
     def add_plan(
         self,
@@ -46,22 +45,16 @@ class GapHistory:
             changes: The step, the row and the new state of each change, in order of time.
             failures: The step, the row and the cause of each fix that no track took.
         """
-        states = np.tile(self._states, (len(steps), 1))
+        latest = np.repeat(self._latest[-1:], len(steps), axis=0)
         for step, row, state in changes:
-            states[step - steps.start :, row] = state
-        column = np.arange(steps.start, steps.stop)[:, None]
-
-        latest = np.empty((len(steps) + 1, *self._latest.shape[1:]), np.int64)
-        latest[0] = self._latest[-1]
-        latest[1:, :3] = np.where(states[:, None] >= _THRESHOLDS, column[:, None], _LONG_AGO)
-        undetected = column * len(OUTSIDE_CAUSES) + TOO_FEW_NODES
-        latest[1:, 3] = np.where(states == _NOT_DETECTED, undetected, _LONG_AGO)
-        for step, row, cause in failures:
-            latest[step - steps.start + 1, 3, row] = step * len(OUTSIDE_CAUSES) + cause
-
+            before, self._states[row] = self._states[row], state
+            from_then_on = latest[step - steps.start :, row]
+            from_then_on[:, before:state] = _ONGOING
+            from_then_on[:, state:before] = step - 1
+        for step, row, cause in sorted(failures):
+            latest[step - steps.start :, row, _FAILED_STEP:] = step, cause
         self._first_step = steps.start
-        self._states = states[-1]
-        self._latest = np.maximum.accumulate(latest)[1:]
+        self._latest = latest
 
     def causes(
         self, rows: Integers, steps: Integers, gap_steps: Floats, coast_steps: Floats
@@ -74,10 +67,12 @@ class GapHistory:
             gap_steps: (n,) the number of steps since the last fix, or since the track appeared.
             coast_steps: (n,) τ, in steps.
         """
-        latest = self._latest[steps - self._first_step, :, rows]
+        latest = self._latest[steps - self._first_step, rows]
         half_gap = (gap_steps + 1) // 2
         before_window = steps - np.minimum(half_gap, coast_steps)
         causes = _CAUSE_OF_STATE[(latest[:, :3] > before_window[:, None]).sum(axis=1)]
-        try_steps, try_causes = np.divmod(latest[:, 3], len(OUTSIDE_CAUSES))
+        was_undetected = latest[:, _UNDETECTED_STEP] > latest[:, _FAILED_STEP]
+        try_causes = np.where(was_undetected, TOO_FEW_NODES, latest[:, _FAILED_CAUSE])
+        try_steps = np.maximum(latest[:, _UNDETECTED_STEP], latest[:, _FAILED_STEP])
         was_tried = (causes == NOT_LOOKED_AT) & (try_steps > steps - half_gap)
         return np.where(was_tried, try_causes, causes)

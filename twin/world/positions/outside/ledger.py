@@ -25,7 +25,6 @@ _MIN_GHOST_NEES = 25.0
 _HALF_OF_SQUARE = 0.5**0.5  # An error of this share of another has half of its square.
 _WITHIN = -1  # in place of a cause, for a track that is within its accuracy or not active
 _NAMES = (*OUTSIDE_CAUSES, None)
-_TO_COMPLEX = np.array([1, 1j])
 
 # The columns of a table of fixes that the tracker took. A track's first row stands for no fix: its
 # step is the one before the track appears, and its σ and e₀ are 0.
@@ -111,7 +110,7 @@ class OutsideLedger:
         errors_m[active] = np.inf
         errors_m[tracked] = tracks.errors
         true_positions = np.zeros(shape, complex)
-        true_positions[active] = truth.projected @ _TO_COMPLEX
+        true_positions[active] = _complex(truth.projected)
 
         is_taken = fixes.weights.sum(axis=1) > 0
         self._note_gaps(steps, fixes, ~is_taken, obstacles)
@@ -121,7 +120,7 @@ class OutsideLedger:
         outside = offsets, rows = np.nonzero(errors_m > self._accuracies_m)
         if len(rows):
             estimates = np.zeros(shape, complex)
-            estimates[tracked] = tracks.projected @ _TO_COMPLEX
+            estimates[tracked] = _complex(tracks.projected)
             causes[outside] = self._causes(
                 rows,
                 offsets + steps.start,
@@ -143,11 +142,12 @@ class OutsideLedger:
             (step, self._row_of[target], gaps.STATES.index(obstacle))
             for step, target, obstacle in obstacles
         ]
-        causes = np.where(fixes.is_precise[is_refused, 0], gaps.AMBIGUOUS, gaps.POOR_GEOMETRY)
-        failures = np.array((fixes.steps[is_refused], fixes.rows[is_refused], causes)).T.tolist()
-        failures += [
+        failures = [
             (step, self._row_of[target], gaps.TOO_FEW_NODES) for step, target in fixes.unsolved
         ]
+        for fix in np.flatnonzero(is_refused).tolist():
+            cause = gaps.AMBIGUOUS if fixes.is_precise[fix, 0] else gaps.POOR_GEOMETRY
+            failures.append((int(fixes.steps[fix]), int(fixes.rows[fix]), cause))
         self._gaps.add_plan(steps, changes, failures)
 
     def _note_fixes(
@@ -164,7 +164,7 @@ class OutsideLedger:
         at = (fixes.steps[taken] - steps.start, rows)
         preferred = (taken, fixes.weights[taken].argmax(axis=1))
         covariances = fixes.solutions.covariances[preferred]
-        misses_m = fixes.solutions.means[preferred] @ _TO_COMPLEX - true_positions[at]
+        misses_m = _complex(fixes.solutions.means[preferred]) - true_positions[at]
         nees = tracker.nees(misses_m.view(float).reshape(-1, 2), covariances)
 
         # The fixes are in order of time, so a track's later fix has the higher index.
@@ -241,3 +241,8 @@ class OutsideLedger:
             changes.setdefault(self._ids[row], []).append((offset, _NAMES[cause]))
         self.changes = dict(sorted(changes.items()))
         self._last_causes = causes[-1]
+
+
+def _complex(projected: Floats) -> Complexes:
+    """Return (n, 2) positions as (n,) complex numbers x + i·y."""
+    return np.ascontiguousarray(projected).view(np.complex128)[:, 0]
