@@ -30,7 +30,7 @@ def find(tmp_path):
         twin.replay(source, plans, out=tmp_path / "run")
         run = StoredRun(tmp_path / "run")
         timeline = Timeline(run)
-        return moments.outage_moments(run, timeline), list(moments.other_moments(run, timeline))
+        return moments.outage_moments(run, timeline), list(moments.longest_spells(run, timeline))
 
     return findings
 
@@ -45,8 +45,8 @@ def test_the_victim_of_an_outage_is_not_a_track_that_is_neglected_or_silent_anyw
     (outage,), (gap,) = find(tracks, [OUTAGE])
     assert (outage.task, outage.step) == ("demanding", 50)
     assert outage.text == (
-        "Node 2 was down from 8 to 12 s. 2 tracks suffered, and by fixes lost 'demanding' suffered "
-        "most: it got 0 of the 10 fixes that its goal asked for in that time, and had no fix from "
+        "Node 2 was down from 8 to 12 s. Track 'demanding' suffered most (of 2, by fixes lost): it "
+        "got 0 of the 10 fixes that its goal asked for in that time, and had no fix from "
         "8 to 12 s. The cause: too few nodes were working."
     )
     assert gap.task == "neglected" and "from 0 to 20 s" in gap.text
@@ -77,3 +77,22 @@ def test_overlapping_outages_are_one_finding_and_a_slight_one_is_none(find):
 def test_an_outage_for_the_whole_run_is_measured_against_the_goal(find):
     (outage,), _ = find([track("t", 0.5), track("late", 1, appear=18)], [{"node": 1, "from": 0}])
     assert outage.task == "t" and "0 of the 50 fixes" in outage.text
+
+
+def test_the_list_names_one_victim_of_an_outage_and_then_the_findings_of_the_summary(
+    find, tmp_path
+):
+    tracks = [track("neglected", 1, low=5000), track("t", 1), track("unborn", 1, appear=99)]
+    find(tracks, [OUTAGE])
+    run = StoredRun(tmp_path / "run")
+    listed = moments.main_moments(run, Timeline(run))
+    assert [moment.task for moment in listed if "down" in moment.text] == ["t"]
+    assert (listed[1].task, listed[1].step) == ("neglected", 60)
+    assert "too few looks" in listed[1].text
+    assert "unborn" not in {moment.task for moment in listed}
+
+
+def test_a_track_that_is_neglected_all_its_short_life_is_no_victim_of_a_lost_receiver(find):
+    tracks = [track("brief", 1, low=5000, appear=9, vanish=19)]
+    (outage,), _ = find(tracks, [{"node": 1, "receiver": 2, "from": 8}])
+    assert outage.task is None

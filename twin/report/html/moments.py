@@ -1,7 +1,7 @@
 """Finds the moments of a run that a reader should see first, and says what happened in each.
 
-They are the outages that did most harm, the longest lapse from accuracy, the longest gap of a track
-that fell short, and the lost plans.
+They are the outages that did most harm, the first lost plan, the worst times of the tracks that the
+summary's findings name, the longest lapse from accuracy, and the longest gap.
 
 A track *suffered* in an outage if it fared clearly worse than in the rest of its life, so that a
 track that is always neglected is not taken for the outage's victim. Of its n steps in the outage,
@@ -9,9 +9,12 @@ track that is always neglected is not taken for the outage's victim. Of its n st
     steps outside accuracy − n · usual share of such steps ≥ max(2, n / 4),   or
     m − fixes ≥ max(2, m / 4),   where m = n · min(goal, usual share of steps with a fix)
 
-Steps in which no hardware could have helped, as when the target is silent, are left out. The track
-that suffered most is the one that was outside its accuracy for longest, until it recovered. If none
-suffered in that way, it is the one that fell furthest short of its goal, times its weight.
+Steps in which no hardware could have helped, as when the target is silent, are left out. If a track
+has no steps outside the outage, only those count whose cause was the outage itself.
+
+The track that suffered most is the one that was outside its accuracy for longest, until it
+recovered. If none suffered in that way, it is the one that fell furthest short of its goal, times
+its weight.
 """
 
 from collections.abc import Iterator
@@ -26,11 +29,15 @@ from twin.model.system import System, steps_to_seconds
 from twin.model.units import format_metres
 from twin.report.folders.stored_run import StoredRun
 from twin.report.html.timeline import Spell, Timeline, TrackHistory
-from twin.report.text import cause_wording
+from twin.report.text import cause_wording, run_headline
+from twin.report.text.findings import findings
 
-_BEYOND_HELP = ("silent", "unreachable", "masked")
+_BEYOND_HELP = ("silent", "unreachable", "masked", "plan_lost", "unknown")
 _MAX_OUTAGES_EXAMINED = 12  # The longest are, since each costs a pass over all tracks.
+_MAX_LAPSES_EXAMINED = 10
 _MAX_OUTAGES_TOLD = 2
+_MAX_OF_SUMMARY = 3
+_MAX_MOMENTS = 5
 _MAX_FAULTS_NAMED = 3
 # Less harm than these, in steps and as a share of the most that was possible, may well be chance.
 _MIN_HARM_STEPS = 2
@@ -66,6 +73,29 @@ class _Harm(NamedTuple):
     amount: float
 
 
+def main_moments(run: StoredRun, timeline: Timeline) -> list[Moment]:
+    """Return the findings to list at the top of the page."""
+    found = outage_moments(run, timeline)
+    # The summary ranks the outages' victims by Θ over the whole run, so it may name another.
+    names_victim = any(moment.task for moment in found)
+    alarms = tuple(run_headline.alarms(run.result))  # The page has these above the list.
+    of_summary = [
+        finding
+        for finding in findings(run.result)
+        if not finding.text.startswith(alarms)
+        and not (finding.is_of_outages and (names_victim or finding.task is None))
+    ]
+    found += _first_lost_plan(run.truth.system, timeline)
+    active_ids = {*timeline.tracks, *(s.id for s in run.result.surveys if s.active_steps)}
+    for finding in of_summary[:_MAX_OF_SUMMARY]:
+        track = timeline.tracks.get(finding.task or "")
+        task = finding.task if finding.task in active_ids else None
+        found.append(Moment(finding.text, _worst_step(track) if track else None, task))
+    named = {moment.task for moment in found}
+    found += [moment for moment in longest_spells(run, timeline) if moment.task not in named]
+    return found[:_MAX_MOMENTS]
+
+
 def outage_moments(run: StoredRun, timeline: Timeline) -> list[Moment]:
     """Return a finding for the most harmful outage, and for the next if it did half as much harm.
 
@@ -91,8 +121,7 @@ def outage_moments(run: StoredRun, timeline: Timeline) -> list[Moment]:
             text += f" Only track {name} suffered: {suffering}"
         else:
             measure = "time outside accuracy" if harms[victim].is_to_accuracy else "fixes lost"
-            text += f" {len(harms):,} tracks suffered, and by {measure} {name} suffered most: "
-            text += suffering
+            text += f" Track {name} suffered most (of {len(harms):,}, by {measure}): {suffering}"
         found.append((harms[victim], Moment(text, spell.step, victim.spec.id)))
     found.sort(key=lambda each: each[0], reverse=True)
     return [
@@ -102,32 +131,41 @@ def outage_moments(run: StoredRun, timeline: Timeline) -> list[Moment]:
     ]
 
 
-def other_moments(run: StoredRun, timeline: Timeline) -> Iterator[Moment]:
-    """Yield the lost plans, the longest lapse, and the longest gap of a track below its goal."""
-    system = run.truth.system
-    if timeline.failures:
-        plan, kind = timeline.failures[0]
+def _first_lost_plan(system: System, timeline: Timeline) -> Iterator[Moment]:
+    for plan, kind in timeline.failures[:1]:
         step = plan * system.steps_per_plan
-        lost = f"{len(timeline.failures):,} plans were lost. The first was plan {plan},"
-        if len(timeline.failures) == 1:
-            lost = f"Plan {plan} was lost,"
-        text = f"{lost} at {seconds(system, step)} s ({cause_wording.label(kind)})."
+        which = "first plan that was lost" if len(timeline.failures) > 1 else "lost plan"
+        why = cause_wording.label(kind)
+        text = f"The {which} was plan {plan}, at {seconds(system, step)} s ({why})."
         yield Moment(text, step, chapter="plans")
 
+
+def longest_spells(run: StoredRun, timeline: Timeline) -> Iterator[Moment]:
+    """Yield the longest lapse, and the longest gap of a track below its goal."""
+    system = run.truth.system
     tracks = timeline.tracks.values()
     if lapse := _longest({track: track.lapses(1) for track in tracks if track.knows_lapses}):
         track, spell = lapse
-        text = f"The longest lapse: {quote(track.spec.id)} {_describe_lapse(system, track, spell)}"
-        yield Moment(text, spell.step, track.spec.id)
+        text = f"The longest time outside accuracy: track {quote(track.spec.id)} "
+        yield Moment(text + _describe_lapse(system, track, spell), spell.step, track.spec.id)
     if gap := _longest({track: track.gaps(1) for track in tracks if track.result.theta}):
         track, spell = gap
         text = f"The longest gap of a track below its goal: {quote(track.spec.id)} "
         yield Moment(text + _describe_gap(system, spell), spell.step, track.spec.id)
 
 
-def worst_step(track: TrackHistory) -> int:
-    """Return a step of a track's longest lapse, or else of its longest gap, or else its first."""
-    spells = track.lapses(1) or track.gaps(1)
+def _worst_step(track: TrackHistory) -> int:
+    """Return a step of a track's longest lapse or longest gap, whichever is the greater fault.
+
+    A lapse that has the track's main cause is preferred, since a finding names that cause.
+    """
+    held_share = track.result.held_share
+    spells = track.gaps(1)
+    if held_share is not None and held_share < track.result.share_of_goal:
+        steps_by_cause = track.result.outside_steps or {}
+        lapses = track.lapses(_MAX_LAPSES_EXAMINED)
+        lapses.sort(key=lambda lapse: -steps_by_cause.get(lapse.cause or "", 0))
+        spells = lapses or spells
     return spells[0].step if spells else track.life.start
 
 
@@ -177,6 +215,8 @@ def _harm_to(track: TrackHistory, outage: range) -> _Harm | None:
     is_during = (outage.start <= steps) & (steps < outage.stop)
     during = counts & is_during
     usual = counts & ~is_during
+    if not usual.any():
+        during &= track.causes.is_among(["outage"], life)
 
     def usual_share(happened: Bools, default: float) -> float:
         return float(happened[usual].mean()) if usual.any() else default

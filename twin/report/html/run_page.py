@@ -5,6 +5,7 @@ This file writes the text, the controls and an empty element for each plot. The 
 `map_data.py` collect.
 """
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -20,11 +21,11 @@ from twin.report.html.moments import Moment
 from twin.report.html.run_data import run_data
 from twin.report.html.timeline import Timeline
 from twin.report.text import run_headline, run_wording
+from twin.report.text.findings import findings
 from twin.study.files import damage_reported
 from twin.world.result import Result
 
 _MAX_LARGE_HEADLINE = 120  # characters. A longer headline is set in smaller type.
-_MAX_FINDINGS = 5
 _CURSOR_BAR_HTML = """<div id="cursor-bar" class="picker"><button id="play">Play</button>
 <span class="slider"><input id="cursor" type="range" min="0" aria-label="Time">
 <span id="cursor-marks"></span></span><span id="cursor-time"></span>
@@ -71,8 +72,8 @@ def run_content(folder: Path) -> PageContent:
         return PageContent(title, _headline(result) + _failures(folder, result), (), {})
     with damage_reported(folder, REMEDY):
         timeline = Timeline(run)
-        findings = _findings(run, timeline)
-        data = run_data(run, timeline, findings)
+        found = moments.main_moments(run, timeline)
+        data = run_data(run, timeline, found)
         if run.truth.system.sites:
             data["map"] = map_data(run)
     has_map = bool(data.get("map", {}).get("targets"))
@@ -85,19 +86,10 @@ def run_content(folder: Path) -> PageContent:
         "Time": _time_sections(data),
         "Figures": _figures_section(folder, result),
     }
-    summary = _headline(result) + _findings_list(run.truth.system, findings)
+    summary = _headline(result) + _findings_list(run.truth.system, found)
     # The prefix keeps the id of a chapter apart from that of its plot, such as "map".
     body = markup.with_navigation(summary, chapters, id_prefix="to-", controls=_CURSOR_BAR_HTML)
     return PageContent(title, body, ("run/main.js",), data, styles=("run/run.css",))
-
-
-def _findings(run: StoredRun, timeline: Timeline) -> list[Moment]:
-    """Return the findings to list, with the outages first."""
-    found = moments.outage_moments(run, timeline)
-    for moment in moments.other_moments(run, timeline):
-        if moment.task is None or moment.task not in {each.task for each in found}:
-            found.append(moment)
-    return found[:_MAX_FINDINGS]
 
 
 def _headline(result: Result) -> str:
@@ -107,20 +99,24 @@ def _headline(result: Result) -> str:
         tag("p", run_wording.heading(result), "eyebrow"),
         f'<header class="{size}">{tag("h1", verdict)}</header>',
         tag("p", run_wording.explain_theta(result), "caption"),
-        *(tag("p", alarm, "alarm") for alarm in run_headline.alarms(result)),
     ]
+    texts = [finding.text for finding in findings(result)]
+    for alarm in run_headline.alarms(result):
+        # A finding that opens with the alarm goes on to give the remedy.
+        parts.append(tag("p", next((x for x in texts if x.startswith(alarm)), alarm), "alarm"))
     return "".join(parts)
 
 
-def _findings_list(system: System, findings: Sequence[Moment]) -> str:
+def _findings_list(system: System, found: Sequence[Moment]) -> str:
     """Return the findings, each with a link in the form that `assets/run/address.js` reads."""
     items = []
-    for text, step, task, chapter in findings:
+    for text, step, task, chapter in found:
         time = None if step is None else moments.seconds(system, step)
         place = {"t": time, "task": task, "at": chapter}
         address = urlencode({key: value for key, value in place.items() if value}, errors="replace")
         link = markup.link(f"Show {time} s" if time else "Show", f"#{address}") if address else ""
-        items.append(f"<li>{tag('span', text)} {link}</li>")
+        words = re.sub(r"`(twin \w+)`", r"<code>\1</code>", tag("span", text))
+        items.append(f"<li>{words} {link}</li>")
     return f'<ol id="findings" aria-label="Findings">{"".join(items)}</ol>' if items else ""
 
 

@@ -16,11 +16,13 @@ class Finding:
         text: What fell short, the main cause, and what would help, in whole sentences.
         task: The id of the task that the text names, or None if it names none.
         importance: What the findings of a run are ranked by. The greatest comes first.
+        is_of_outages: Whether it sums up the outages, which the run's page tells one by one.
     """
 
     text: str
     task: str | None = None
     importance: float = 0.0
+    is_of_outages: bool = False
 
 
 def name_tasks(tasks: Sequence[TaskResult], first_is: str = "worst") -> str:

@@ -142,13 +142,13 @@ def _outages(result: Result, part: ThetaPart) -> Iterator[Finding]:
         down_share = result.receiver_down_share or 0
         if down_share:
             text += f" That took {percent(down_share)} of the receivers' time."
-        yield Finding(text, None, _MINOR * down_share)
+        yield Finding(text, None, _MINOR * down_share, is_of_outages=True)
         return
     text += (
         f" {_share_of_theta(result, part)} fell due while too few nodes worked to fix "
         f"{name_tasks(part.tasks)}. {SPARE_NODES}"
     )
-    yield Finding(text, part.tasks[0].id, part.theta / result.demand)
+    yield Finding(text, part.tasks[0].id, part.theta / result.demand, is_of_outages=True)
 
 
 def _neglect(result: Result, parts: dict[str, ThetaPart]) -> Iterator[Finding]:
