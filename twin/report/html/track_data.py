@@ -34,6 +34,7 @@ def track_details(
         For each track, a mapping with these keys.
 
         - `accuracy`: the accuracy that it requires, in metres, or None.
+        - `isLocated`: whether it ever had an estimate.
         - `unfixed`, `outsideSteps`: its steps without a fix, and those outside its accuracy, by
           cause. Each is None if the run did not record it.
         - `gaps`, `lapses`: the longest of each, as the fields of `Spell`.
@@ -51,6 +52,7 @@ def track_details(
     for track in sorted(timeline.tracks.values(), key=priority):
         entry: dict[str, Any] = {
             "accuracy": track.spec.accuracy if track.result.held_share is not None else None,
+            "isLocated": track.result.position_rmse_m is not None,
             "unfixed": track.result.unfixed_steps or None,
             "outsideSteps": (track.result.outside_steps or {}) if track.knows_lapses else None,
             "gaps": track.gaps(_SPELLS_LISTED),

@@ -73,6 +73,7 @@ export function draw(id, traces, layoutOverrides) {
     margin: { l: isNarrow() ? 40 : 60, r: 16, t: PLOT_MARGIN_TOP_PX, b: PLOT_MARGIN_BOTTOM_PX },
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
     hovermode: "closest",
+    dragmode: byId(id).layout?.dragmode || "zoom", // A redrawing keeps the reader's choice.
     height: 320,
     ...layoutOverrides,
   };
@@ -80,6 +81,7 @@ export function draw(id, traces, layoutOverrides) {
   return Plotly.react(id, traces, layout, {
     responsive: true,
     displaylogo: false,
+    showTips: false,
     modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
     displayModeBar: isNarrow() ? false : "hover",
   });

@@ -3,18 +3,18 @@
 import { axis, BLUE, byId, data, GREY, percent, RED } from "../common.js";
 import { listCauses } from "./causes.js";
 import { causeLanes, drawLanes, outageLanes } from "./lanes.js";
-import { FIX_COLOUR, formatMetres, stretchesOf, toSeconds } from "./record.js";
+import { estimatesOf, FIX_COLOUR, formatMetres, stretchesOf, toSeconds } from "./record.js";
 import { follow, state } from "./state.js";
 
-function describeAccuracy({ accuracy, held, outsideSteps, target }) {
-  const sentences = [`The horizontal error of this target, whose kind is ${target.kind}.`];
+function describeAccuracy({ accuracy, held, outsideSteps, isLocated, target }) {
+  const sentences = [`The horizontal error of its position${target ? ` (${target.kind})` : ""}.`];
   if (accuracy) {
     sentences.push(`It was within ${formatMetres(accuracy)} in ${percent(held)} of its steps.`);
     if (!outsideSteps) {
       sentences.push("This run did not record why it was outside. Replay it to have the causes.");
     } else if (held < 1) sentences.push("The rows say why it was outside in the others.");
   }
-  if (!target.track.step.length) sentences.push("No track of it was started.");
+  if (!isLocated) sentences.push("No track of it was started.");
   const { every, fixesEvery } = data.map;
   if (every > 1) sentences.push(`The error is drawn every ${toSeconds(every)} s.`);
   if (fixesEvery > 1) sentences.push(`Fixes are drawn from one step in ${fixesEvery}.`);
@@ -22,7 +22,7 @@ function describeAccuracy({ accuracy, held, outsideSteps, target }) {
 }
 
 /** Returns the errors of the fixes and the track, the RMS error that it expects, and its limit. */
-function errorCurves({ accuracy, life, target: { track, fixes } }) {
+function errorCurves({ accuracy, life }, { track, fixes }) {
   const curve = (name, steps, errors, style) => ({
     name, mode: "lines", ...style,
     x: steps.map(step => toSeconds(step + 0.5)),
@@ -41,15 +41,15 @@ function errorCurves({ accuracy, life, target: { track, fixes } }) {
 
 function showAccuracy() {
   const { task } = state;
-  byId("accuracy-panel").hidden = !task.target;
-  if (!task.target) return;
+  byId("accuracy-panel").hidden = !task.target && !task.accuracy;
+  if (byId("accuracy-panel").hidden) return;
   byId("accuracy-title").textContent = `${task.id}: accuracy`;
   byId("accuracy-note").textContent = describeAccuracy(task);
   listCauses("accuracy-causes", task.outsideSteps, data.outsideCauses);
   const stretches = task.changes ? stretchesOf(task.changes.outside, task.life) : [];
   const lanes = [...causeLanes(stretches, data.outsideCauses), ...outageLanes()];
   const errorAxis = axis("metres", { type: "log", dtick: 1 });
-  drawLanes("accuracy", task.life, errorCurves(task), errorAxis, lanes);
+  drawLanes("accuracy", task.life, errorCurves(task, estimatesOf(task)), errorAxis, lanes);
 }
 
 follow("accuracy-panel", () => [state.task], showAccuracy);

@@ -1,9 +1,10 @@
 // Draws two charts of the whole run over time: Θ, and the construction times.
 
 import { AMBER, axis, BLUE, data, draw, escapeLabel, GREEN, RED, Segments } from "../common.js";
+import { chooseOnClick } from "./clicks.js";
 import { disruptionTraces, layoutWithDisruptions } from "./disruptions.js";
 import { hasPoints, STEPS, toSeconds } from "./record.js";
-import { chooseOnClick, follow } from "./state.js";
+import { follow } from "./state.js";
 import { followCursor, touchLayout } from "./time_chart.js";
 
 const MAX_CONSTRUCTION_POINTS = 5000; // Of each colour.

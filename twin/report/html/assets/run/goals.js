@@ -3,8 +3,9 @@
 import {
   AMBER, axis, BLUE, data, draw, escapeLabel, GREEN, INK, isNarrow, namedAxis, Segments,
 } from "../common.js";
+import { chooseOnClick } from "./clicks.js";
 import { hasPoints } from "./record.js";
-import { chooseOnClick, chosenName, follow, state } from "./state.js";
+import { chosenName, follow, state } from "./state.js";
 import { touchLayout } from "./time_chart.js";
 
 const shareAxis = title => axis(title, { range: [0, 1], autorange: false });

@@ -5,10 +5,11 @@
 
 import { axis, byId, data, draw, GREY, isNarrow, km, textElement } from "../common.js";
 import { reliefImages } from "../geography.js";
+import { chooseOnClick } from "./clicks.js";
 import { graticule, scaleBar } from "./map_grid.js";
 import { KEY, mapTraces, TRAIL_STEPS, truePosition } from "./map_marks.js";
 import { hasPoints, TARGETS, toSeconds } from "./record.js";
-import { chooseOnClick, follow, state, update } from "./state.js";
+import { follow, state, update } from "./state.js";
 import { touchLayout } from "./time_chart.js";
 
 const MARGIN_PX = { l: 26, r: 2, t: 2, b: 24 };

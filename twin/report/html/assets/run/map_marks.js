@@ -7,10 +7,13 @@ import { BLUE, data, escapeLabel, GREEN, INK, isNarrow, km, RED } from "../commo
 import { describePlace } from "../geography.js";
 import { labelFont, MAX_NAME_LENGTH, placeLabels } from "../labels.js";
 import { isWholeNode, outagesAt } from "./disruptions.js";
-import { FIX_COLOUR, isActive, isOutside, latestFix, sampleAt, TARGETS } from "./record.js";
+import { FIX_COLOUR, isActive, isOutside, latestFix, sampleAt, STEPS, TARGETS } from "./record.js";
 import { lastIndexUpTo } from "./spans.js";
 
 export const TRAIL_STEPS = Math.max(30 / data.stepSeconds, 2 * (data.map?.every ?? 1));
+// Whole paths would cover the map of a long run, so only the chosen target's is drawn whole.
+const PATH_STEPS = Math.max(2 * TRAIL_STEPS, STEPS / 20); // Before the cursor, and after it.
+const MAX_ELLIPSES = 15; // If more are large enough to see, only the chosen track's is drawn.
 const ELLIPSE_SIGMAS = 2.448; // The root of 5.99, the 95% quantile of χ² in two dimensions.
 const ELLIPSE_POINTS = 32;
 const MIN_ELLIPSE_PX = 8; // The semi-major axis of the smallest that is worth drawing.
@@ -78,15 +81,19 @@ function trackTraces(targets, step, metresPerPx, isChosen) {
   const trails = lines(`${prefix}track`, { color: BLUE, width: isChosen ? 3 : 1.5 });
   const ellipses = lines(`${prefix}ellipse`, { color: BLUE, width: isChosen ? 1.5 : 0.5 });
   const minStepM = MIN_SEGMENT_PX * metresPerPx;
+  const pathSteps = isChosen ? STEPS : PATH_STEPS;
+  const uncertain = [];
   for (const { truth, track } of targets) {
-    addLine(paths, truth, 0, truth.x.length - 1, minStepM);
+    const first = lastIndexUpTo(truth.step, step - pathSteps) + 1;
+    addLine(paths, truth, first, lastIndexUpTo(truth.step, step + pathSteps), minStepM);
     const i = sampleAt(track, step);
     if (i < 0) continue;
     addLine(trails, track, lastIndexUpTo(track.step, step - TRAIL_STEPS) + 1, i, minStepM);
     if (isChosen || ELLIPSE_SIGMAS * track.major[i] > MIN_ELLIPSE_PX * metresPerPx) {
-      addEllipse(ellipses, track, i);
+      uncertain.push([track, i]);
     }
   }
+  if (uncertain.length <= MAX_ELLIPSES) uncertain.forEach(each => addEllipse(ellipses, ...each));
   return [paths, ellipses, trails];
 }
 

@@ -5,7 +5,7 @@ import { linkToStep } from "./address.js";
 import { causeLabel } from "./causes.js";
 import { describeOutage, outagesAt } from "./disruptions.js";
 import {
-  formatMetres, isActive, isOutside, latestFix, sampleAt, toSeconds, valueAt,
+  estimatesOf, formatMetres, isActive, isOutside, latestFix, sampleAt, toSeconds, valueAt,
 } from "./record.js";
 import { follow, state } from "./state.js";
 
@@ -34,11 +34,12 @@ function listSome(names, limit, separator) {
 }
 
 function accuracyFact(task, step) {
-  const { accuracy, target, changes, outsideSteps } = task;
-  if (!target) return [];
-  const i = sampleAt(target.track, step);
-  const { error, step: steps } = target.track;
-  let text = data.map.every > 1 ? "No estimate is drawn." : "It has no estimate.";
+  const { accuracy, target, changes, outsideSteps, isLocated } = task;
+  if (!target && !accuracy) return [];
+  const { track } = estimatesOf(task);
+  const i = sampleAt(track, step);
+  const { error, step: steps } = track;
+  let text = isLocated && data.map.every > 1 ? "No estimate is drawn." : "It has no estimate.";
   if (i >= 0) {
     text = `Its error is ${formatMetres(error[i])}`;
     text += steps[i] === step ? "." : `, as of ${toSeconds(steps[i])} s.`;

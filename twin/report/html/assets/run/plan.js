@@ -6,13 +6,14 @@
 import {
   axis, byId, data, describeBand, draw, escapeLabel, GREEN, GREY, INK, namedAxis, PALETTE,
 } from "../common.js";
+import { chooseOnClick } from "./clicks.js";
 import { describeOutage, DISRUPTIONS } from "./disruptions.js";
 import {
   bandCentre, cellsOf, EMITTERS, FIX_COLOUR, frequenciesOf, FREQUENCY_RANGE, hasPoints, isKept,
   nodeName, PLANS, toSeconds,
 } from "./record.js";
 import { isWithin, toPairs } from "./spans.js";
-import { chooseOnClick, chosenName, follow, state, update } from "./state.js";
+import { chosenName, follow, state, update } from "./state.js";
 import { touchLayout } from "./time_chart.js";
 
 const NODE_LANE_HEIGHT = 0.8 / data.nodes;

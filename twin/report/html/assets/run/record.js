@@ -53,6 +53,9 @@ for (const target of data.map?.targets ?? []) {
 
 /** The tracks that have a path, each with its `task`. Such a task has its `target` in turn. */
 export const TARGETS = (data.map?.targets ?? []).filter(target => target.task);
+const NO_SERIES = { step: [], error: [], major: [] };
+/** Returns a task's `track` and `fixes`. A brief target may fall between the kept steps. */
+export const estimatesOf = task => task.target ?? { track: NO_SERIES, fixes: NO_SERIES };
 export const EMITTERS = data.tasks.flatMap(task => task.emitters);
 export const FREQUENCY_RANGE = frequencyRange();
 

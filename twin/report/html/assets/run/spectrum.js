@@ -6,13 +6,14 @@
 import {
   axis, byId, data, describeBand, draw, escapeLabel, GREEN, GREY, INK, isNarrow, Segments,
 } from "../common.js";
+import { chooseOnClick } from "./clicks.js";
 import { disruptionTraces, layoutWithDisruptions } from "./disruptions.js";
 import {
   bandCentre, cellsOf, EMITTERS, FIX_COLOUR, frequenciesOf, FREQUENCY_RANGE, hasPoints,
   isAlwaysOnAir, STEPS, toSeconds,
 } from "./record.js";
 import { toPairs } from "./spans.js";
-import { chooseOnClick, chosenName, follow, state } from "./state.js";
+import { chosenName, follow, state } from "./state.js";
 import { followCursor, touchLayout } from "./time_chart.js";
 
 // A finer heat map, or more emitters, would show more detail and make each zoom slower.

@@ -4,7 +4,7 @@
 // playing and dragging stay smooth. While any wait, `main` is `aria-busy`.
 
 import { byId, document, escapeLabel } from "../common.js";
-import { STEPS, taskWithId } from "./record.js";
+import { STEPS } from "./record.js";
 
 const PAUSE_MS = 250;
 
@@ -30,9 +30,11 @@ function refresh(view) {
   view.show();
 }
 
+export const setBusy = isBusy => document.querySelector("main").ariaBusy = isBusy;
+
 function refreshAll() {
   views.forEach(refresh);
-  document.querySelector("main").ariaBusy = false;
+  setBusy(false);
 }
 
 function isOnScreen({ element }) {
@@ -49,19 +51,12 @@ export function update({ step = state.step, task = state.task }, { reveal } = {}
     reveal.scrollIntoView();
     return;
   }
-  document.querySelector("main").ariaBusy = true;
+  setBusy(true);
   for (const view of views) if (isOnScreen(view)) refresh(view);
   timer = setTimeout(refreshAll, PAUSE_MS);
 }
 
 /** Returns what a legend calls the chosen task. */
 export const chosenName = () => `chosen: ${escapeLabel(state.task?.id ?? "", 24)}`;
-
-/** Makes a click on a point of a drawn plot choose the task whose id is its `customdata`. */
-export function chooseOnClick(plotId) {
-  byId(plotId).removeAllListeners("plotly_click");
-  byId(plotId).on("plotly_click", ({ points }) =>
-    update({ task: taskWithId(points[0].customdata) }));
-}
 
 globalThis.addEventListener("beforeprint", refreshAll);

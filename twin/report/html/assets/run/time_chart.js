@@ -3,13 +3,14 @@
 // The line is an element that lies over the plot, so moving it costs no redrawing.
 
 import { byId, isNarrow, textElement } from "../common.js";
+import { updateAfterClick } from "./clicks.js";
 import { toSeconds, toStep } from "./record.js";
-import { follow, state, update } from "./state.js";
+import { follow, state } from "./state.js";
 
 const lines = new Map(); // By plot.
 
 /** Returns the layout that lets a finger scroll the page on a phone, where it would else zoom. */
-export const touchLayout = () => ({ dragmode: isNarrow() ? false : "zoom" });
+export const touchLayout = () => isNarrow() ? { dragmode: false } : {};
 
 /** Returns the box in pixels, within a plot, around the areas of all its y axes. */
 function plotArea(plot) {
@@ -35,7 +36,7 @@ function moveCursorTo(plot, clientX) {
   const { left, width } = plotArea(plot);
   const [start, stop] = plot.layout.xaxis.range;
   const share = (clientX - plot.getBoundingClientRect().left - left) / width;
-  update({ step: toStep(start + share * (stop - start)) });
+  updateAfterClick({ step: toStep(start + share * (stop - start)) });
 }
 
 /** Ties a plot whose x axis is in seconds to the cursor. Call this after each drawing. */
