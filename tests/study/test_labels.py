@@ -118,3 +118,9 @@ def test_a_label_may_not_be_what_options_make_of_another_name():
     schedulers = [Tunable, {"Tunable depth=1": Sweep}]
     with pytest.raises(twin.InputError, match="two schedulers are called 'Tunable depth=1'"):
         twin.compare(scenario(WORLD), schedulers, options={"depth": 1})
+
+
+def test_two_labels_for_one_scheduler_share_their_runs(tmp_path):
+    first, second = twin.compare(scenario(WORLD), ["a=sweep", "b=sweep"], 1, out=tmp_path).runs
+    assert first.construction_mean_seconds == second.construction_mean_seconds
+    assert twin.verify(tmp_path)

@@ -73,12 +73,18 @@ class Study:
             cluster: The address of a Dask scheduler, to do them there instead.
             on_done: Called after each job.
         """
-        with closing(_execute(self.remaining, processes, cluster)) as answers:
+        # Two labels for the very same scheduler share their runs, as they share the stored files.
+        jobs_by_key: dict[str, list[Job]] = {}
+        for job in self.remaining:
+            jobs_by_key.setdefault(job.key, []).append(job)
+        distinct = [alike[0] for alike in jobs_by_key.values()]
+        with closing(_execute(distinct, processes, cluster)) as answers:
             for job, answer in answers:
                 if self._store and "error" not in answer:
                     self._store.put(job, answer)
-                self._record(job, answer)
-                on_done()
+                for alike in jobs_by_key[job.key]:
+                    self._record(alike, answer)
+                    on_done()
 
     def comparison(self) -> Comparison:
         """Analyse the jobs that are done, in the order of the list and not that of finishing."""
