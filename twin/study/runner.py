@@ -83,6 +83,8 @@ def run(
 
         def ask_scheduler() -> Outcome:
             request = world.request
+            if trial.time_allowance != 1:
+                request = replace(request, deadline=request.deadline * trial.time_allowance)
             # A scheduler in this process never polls for Ctrl-C, so the signal must act at once.
             interrupt.at_once = is_in_process
             try:

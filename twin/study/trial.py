@@ -45,6 +45,8 @@ class Trial:
             gets a process of its own.
         label: The label that the user gave the scheduler, if the result is to show one.
         command: The command or call that asked for the run, for its provenance.
+        time_allowance: A factor on the wall-clock time that the scheduler gets, which makes up for
+            a slow machine. Construction times are divided by it.
     """
 
     scenario: Scenario
@@ -55,6 +57,7 @@ class Trial:
     local: Any = None
     label: str | None = None
     command: str | None = field(default_factory=current_command)
+    time_allowance: float = 1.0
 
     @property
     def shown_scheduler(self) -> str:
@@ -151,7 +154,7 @@ class Trial:
 
         return Timing(
             deadline=self.scenario.deadline / SECOND,
-            slowdown=section.slowdown,
+            slowdown=section.slowdown / self.time_allowance,
             latency=None if section.latency is None else latency_s,
             hang_after=section.hang_after / SECOND,
         )

@@ -15,13 +15,13 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from twin.errors import InputError, quote
+from twin.errors import quote
 from twin.model.numbers import count
 from twin.model.outcome import Outcome
 from twin.portable import cores
 from twin.report.folders.comparison_folder import read_comparison, write_comparison
 from twin.report.verification import releases
-from twin.report.verification.differences import Comparer, damaged, read_json
+from twin.report.verification.differences import DAMAGE, Comparer, damaged, read_json
 from twin.report.verification.findings import Difference, Findings
 from twin.report.verification.rerun import rerun
 from twin.report.verification.run import (
@@ -36,7 +36,7 @@ from twin.scenario.text_files import read_lines
 from twin.study import provenance, runner
 from twin.study.compare import store
 from twin.study.compare.comparison import Comparison, Run, analyze, claims_of
-from twin.study.compare.execution import Answer, map_in_workers
+from twin.study.compare.execution import SLOWDOWN_KEYS, Answer, map_in_workers
 from twin.study.compare.recording import Recorder, read_recording
 from twin.study.compare.run_rows import IDENTITY_FIELDS
 from twin.study.files import damage_reported
@@ -49,7 +49,6 @@ ProgressBar = Callable[[int], AbstractContextManager[Callable[[str], None]]]
 """Takes the number of runs, and returns a context with a function to call after each."""
 
 _CLAIMS = "the list of runs, a name, a seed, a bound, the metric, a swept value or the provenance"
-_DAMAGE = (InputError, LookupError, TypeError, ValueError, AttributeError, RecursionError)
 _MIN_RUNS_PER_WORKER = 8  # By default. Starting a worker takes as long as several short replays.
 
 
@@ -195,7 +194,7 @@ def _read_answer(task: _Task, findings: Findings) -> Answer | None:
         if stored["key"] != task.key:
             findings.add([Difference(name, "key", stored["key"], task.key)])
         return dict(stored["answer"])
-    except _DAMAGE as error:
+    except DAMAGE as error:
         findings.add([damaged(name, path, error)])
         return None
 
@@ -241,10 +240,11 @@ def _replay(task: _Task, answer: Answer, original: Result, findings: Findings) -
         scenario, outcomes = read_recording(path)
         trial = Trial(scenario, original.scheduler, original.options)
         replayed = runner.replay(trial, outcomes, [recorder], original).to_dict()
+        replayed |= {key: answer[key] for key in SLOWDOWN_KEYS if key in answer}
         line_count = sum(1 for line in read_lines(path) if line.strip())
     except ElevationFileError:
         raise
-    except _DAMAGE as error:
+    except DAMAGE as error:
         findings.add([damaged(recording, path, error)])
         return None
     findings.counts.update(runs=1, plans=scenario.plans)
@@ -332,7 +332,7 @@ def _terrain_differences(
     path = folder / store.TERRAIN
     try:
         noted = {tuple(pair) for pair in read_json(path)["files"]}
-    except _DAMAGE as error:
+    except DAMAGE as error:
         yield damaged(store.TERRAIN, path, error)
         return
     for name, sha256 in sorted({(file["name"], file["sha256"]) for file in files} - noted):

@@ -33,10 +33,13 @@ _TOLERANCES = {
 }
 _ID_COLUMNS = ("id", "track")
 _TEXT_COLUMNS = (*_ID_COLUMNS, "key", "scenario", "scheduler", "against", "label")
-_NAMING_KEYS = (*_ID_COLUMNS, "scenario", "scheduler", "seed", "kind", "subject")
+_NAMING_KEYS = (*_ID_COLUMNS, "scenario", "scheduler", "instance", "seed", "kind", "subject")
 _ABSENT: Any = object()
 
 _Keys = tuple[str | int, ...]
+
+DAMAGE = (InputError, LookupError, TypeError, ValueError, AttributeError, RecursionError)
+"""What reading and interpreting a file that was edited may raise."""
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,8 @@ from twin.scenario.terrain import landscape_of
 from twin.study import provenance, runner
 from twin.study.compare.jobs import BOUND, Job
 from twin.study.compare.recording import Recorder
+from twin.study.machine_speed import measure_slowdown, time_allowance
+from twin.study.trial import Trial
 from twin.truth.ground_truth import links_of
 
 if TYPE_CHECKING:
@@ -31,14 +33,17 @@ if TYPE_CHECKING:
 Answer: TypeAlias = dict[str, Any]
 """What came of a job, in one of three forms.
 
-For a run, it is the summary, with the bytes of a `recording` and its `plans_digest` if one was
-asked for. For a bound, it has the keys `bound`, `loosened` and `provenance`. For a job that could
-not be done, it has the one key `error`.
+For a run, it is the summary. It may also have the bytes of a `recording` with their `plans_digest`,
+and the keys of `SLOWDOWN_KEYS`. For a bound, it has the keys `bound`, `loosened` and `provenance`.
+For a job that could not be done, it has the one key `error`.
 """
 Answers: TypeAlias = Generator[tuple[Job, Answer], None, None]
 
 _Item = TypeVar("_Item")
 _Returned = TypeVar("_Returned")
+
+SLOWDOWN_KEYS = ("slowdown_before", "slowdown_after")
+"""The keys under which a benchmark's answer says how slow the machine was."""
 
 TOO_FEW_CORES = "Schedulers will wait for a core, which distorts construction times and deadlines."
 _worker_lifetime = ExitStack()  # It holds contexts that stay open until a worker process ends.
@@ -66,7 +71,16 @@ def run_job(job: Job, is_cancelled: Callable[[], bool] = lambda: False) -> Answe
     folder = job.folder if os.path.isdir(job.folder) else None
     settings = ProcessSettings(folder, job.hash_seed)
     trial = replace(job.trial, process_settings=settings, fingerprint=job.fingerprint)
-    if not job.is_recorded:
+    if not job.allows_for_machine:
+        return _run_trial(trial, job.is_recorded, is_cancelled)
+    slowdown = measure_slowdown()
+    trial = replace(trial, time_allowance=time_allowance(slowdown))
+    answer = _run_trial(trial, job.is_recorded, is_cancelled)
+    return answer | dict(zip(SLOWDOWN_KEYS, (slowdown, measure_slowdown()), strict=True))
+
+
+def _run_trial(trial: Trial, is_recorded: bool, is_cancelled: Callable[[], bool]) -> Answer:
+    if not is_recorded:
         return runner.run(trial, is_cancelled=is_cancelled).to_dict()
     recorder = Recorder()
     result = runner.run(trial, [recorder], is_cancelled=is_cancelled)

@@ -62,6 +62,8 @@ class Job:
         swept_in_scenario: The swept values of the scenario as a table has them, by the key as the
             user wrote it.
         swept_in_scheduler: Those of the scheduler, likewise.
+        allows_for_machine: Whether to measure the machine's speed, and on a slow one to give the
+            scheduler more time, as a benchmark does.
     """
 
     scenario_name: str
@@ -76,6 +78,7 @@ class Job:
     real_scheduler: str | None = None
     swept_in_scenario: dict[str, Any] = field(default_factory=dict)
     swept_in_scheduler: dict[str, Any] = field(default_factory=dict)
+    allows_for_machine: bool = False
 
     @property
     def scenario_label(self) -> str:

@@ -67,6 +67,10 @@ class Run:
         label: The scheduler's label, or None if it has none.
         real_scheduler: What the label stands for: the scheduler's name, followed by any options
             that were given and not swept. It is None without a label.
+        ospa_m: The tracks' mean error in metres, cut off at 2 km, or None without positions.
+        slowdown_before: In a benchmark, how many times as long as on the reference machine a fixed
+            piece of work took just before the run. It is None in any other comparison.
+        slowdown_after: The same, just after the run.
     """
 
     scenario: str
@@ -100,6 +104,9 @@ class Run:
     starvation_suspected: bool | None = None
     label: str | None = None
     real_scheduler: str | None = None
+    ospa_m: float | None = None
+    slowdown_before: float | None = None
+    slowdown_after: float | None = None
 
     @staticmethod
     def of(job: Job, summary: Answer, metric: Metric) -> "Run":
@@ -137,6 +144,7 @@ class Run:
             first_failure=_describe_first_failure(summary["failures"]),
             metric_value=metric.of(summary),
             served_share=survivors.share(summary) if survivors else None,
+            ospa_m=(summary.get("position") or {}).get("ospa_m"),
             starved_plans=starvation.get("plans"),
             starvation_suspected=not starvation["confirmed"] if starvation else None,
         )
