@@ -1,5 +1,7 @@
 """The public functions that read, check and make scenarios, and the handling of such arguments."""
 
+import os
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from os import PathLike
 from pathlib import Path
@@ -29,7 +31,8 @@ def load(path: StrPath, changes: Mapping[str, Any] | None = None) -> Scenario:
     """Read a scenario file, and check it.
 
     Args:
-        path: The path of a scenario in YAML.
+        path: The path of a scenario in YAML. Or an instance of the benchmark, such as
+            `"bench1:radars-3"`, or a family's scenario for any seed, such as `"bench1:radars@17"`.
         changes: Values that override the file's, by dotted key, as for `Scenario.replace`. As in
             the file, a bare frequency is in MHz and a bare time in seconds. By default there are
             none.
@@ -46,7 +49,14 @@ def load(path: StrPath, changes: Mapping[str, Any] | None = None) -> Scenario:
         >>> scenario.system.nodes
         3
     """
-    return loader.load(Path(path), located_changes(changes or {}))
+    located = located_changes(changes or {})
+    if _names_instance(path):
+        from twin.study.bench.suite import find_suite
+
+        suite_name, _, instance_name = str(path).partition(":")
+        suite = find_suite(suite_name, place=str(path))
+        return suite.scenario(suite.instance_named(instance_name), located)
+    return loader.load(Path(path), located)
 
 
 def validate(scenario: Source, changes: Mapping[str, Any] | None = None) -> list[str]:
@@ -168,6 +178,8 @@ def load_system(scenario: Source, changes: Mapping[str, Any] | None = None) -> S
     """Load a scenario of which only the system is wanted, so that its file needs no tasks."""
     if isinstance(scenario, Scenario):
         return scenario.replace(changes or {})
+    if _names_instance(scenario):
+        return load(scenario, changes)
     return loader.load_without_tasks(Path(scenario), located_changes(changes or {}))
 
 
@@ -179,6 +191,11 @@ def each_source(sources: Source | Iterable[Source]) -> Iterator[Source]:
             yield source
         else:
             yield from _scenario_files_in(Path(source))
+
+
+def _names_instance(path: StrPath) -> bool:
+    """Tell whether this stands for one of a suite's scenarios, and is no file of that name."""
+    return re.match(r"bench[0-9]+:", str(path)) is not None and not os.path.exists(path)
 
 
 def _scenario_files_in(folder: Path) -> list[Path]:
