@@ -18,6 +18,7 @@ nav:
       - watch.md
       - debugging.md
       - compare.md
+      - benchmark.md
       - check.md
       - verify.md
       - learning.md
@@ -42,6 +43,7 @@ nav:
       - schedulers.md
       - shortfall.md
       - bound.md
+      - leaderboard.md
       - shortfall-measured.md
       - geometry-measured.md
       - paper.md

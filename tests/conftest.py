@@ -94,6 +94,21 @@ def fresh_processes(monkeypatch):
     monkeypatch.setattr("twin.hosting.spawning._thread_state.fork_servers", None)
 
 
+@pytest.fixture(scope="session")
+def _small_suite_folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("suite")
+
+
+@pytest.fixture
+def small_suite(_small_suite_folder, capsys):
+    """Offer the suite `bench0` of `tests/support/suites.py`, and return it."""
+    from tests.support import suites
+
+    with suites.small_suite(_small_suite_folder) as suite:
+        capsys.readouterr()
+        yield suite
+
+
 @dataclass
 class CommandResult:
     """Holds a command's exit code, and what it wrote to standard output and standard error."""

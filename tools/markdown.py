@@ -4,9 +4,12 @@ from collections.abc import Iterable, Sequence
 
 
 def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    print(f"\n{title}\n")
-    for row in (headers, ["---"] * len(headers), *rows):
-        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+    print(f"\n{title}\n\n{table(headers, rows)}", flush=True)
+
+
+def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = (headers, ["---"] * len(headers), *rows)
+    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
 
 
 def yes_or_no(answer: bool) -> str:

@@ -12,7 +12,7 @@ amounts by which the tasks fell short of their goals. A lower Θ is better, and 
     print(result.theta)
 
 Start with `help(twin.run)`. To write a scheduler, read `Scheduler`, `Request` and `PlanBuilder`. To
-judge one, use `compare`, `bound` and `check`. Scenarios come from `load`, `generate` and
+judge one, use `bench`, `compare`, `bound` and `check`. Scenarios come from `load`, `generate` and
 `import_file`. Bad input raises `InputError`.
 
 The names in `__all__`, and those of `twin.testing` and `twin.gym`, are the public API. They are
@@ -28,6 +28,7 @@ from twin.errors import InputError
 from twin.version import __version__
 
 if TYPE_CHECKING:
+    from twin.api.benchmarking import bench
     from twin.api.bounds import bound, explain_bound
     from twin.api.checking import check
     from twin.api.comparing import compare
@@ -49,6 +50,7 @@ if TYPE_CHECKING:
     from twin.model.request import Request, Scheduler
     from twin.report.verification.findings import Verification
     from twin.scenario.schema import Scenario
+    from twin.study.bench.result import Benchmark
     from twin.study.check import Check
     from twin.study.compare.comparison import Comparison
     from twin.study.coverage_map import Coverage
@@ -57,6 +59,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Band",
+    "Benchmark",
     "Bound",
     "Check",
     "Comparison",
@@ -75,6 +78,7 @@ __all__ = [
     "StandIn",
     "Verification",
     "__version__",
+    "bench",
     "bound",
     "check",
     "choose_sites",
@@ -102,6 +106,7 @@ __all__ = [
 
 # The module that defines each public name, for `__getattr__` to import on first use.
 _NAMES_BY_MODULE = {
+    "api.benchmarking": ["bench"],
     "api.bounds": ["bound", "explain_bound"],
     "api.checking": ["check"],
     "api.comparing": ["compare"],
@@ -123,6 +128,7 @@ _NAMES_BY_MODULE = {
     "report.verification.findings": ["Verification"],
     "scenario.schema": ["Scenario"],
     "bound": ["Bound"],
+    "study.bench.result": ["Benchmark"],
     "study.check": ["Check"],
     "study.compare.comparison": ["Comparison"],
     "study.coverage_map": ["Coverage"],

@@ -100,11 +100,8 @@ def compare(
     """
     require_report_folder(report, out)
     parsed_metric = Metric.parse(metric)
-    if cluster and jobs:
-        raise InputError("--jobs: a cluster's workers set the number of jobs. Leave it out.")
+    require_jobs_or_cluster(jobs, cluster)
     require_count("seeds", seeds)
-    if jobs is not None:
-        require_count("jobs", jobs)
     store = None if out is None else Store(Path(out))
     loaded = [with_arguments(source, seed, plans, deadline) for source in each_source(scenarios)]
     contenders = as_list(schedulers)
@@ -119,10 +116,18 @@ def compare(
             warn_of_all(scenario_warnings(planned))
         with store.alone() if store else nullcontext():
             study = Study(planned, store, parsed_metric)
-            comparison = _run_study(study, jobs, cluster, out, progress)
+            comparison = run_study(study, jobs, cluster, out, progress)
     if report and out is not None:
         write_report(out)
     return comparison
+
+
+def require_jobs_or_cluster(jobs: int | None, cluster: str | None) -> None:
+    """Raise `InputError` if both are given, or if `jobs` is no count."""
+    if cluster and jobs:
+        raise InputError("--jobs: a cluster's workers set the number of jobs. Leave it out.")
+    if jobs is not None:
+        require_count("jobs", jobs)
 
 
 def require_count(name: str, number: int) -> None:
@@ -161,7 +166,7 @@ def _without_numpy(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else value
 
 
-def _run_study(
+def run_study(
     study: Study, jobs: int | None, cluster: str | None, out: StrPath | None, progress: bool
 ) -> Comparison:
     """Do the remaining runs. The tables in `out` are written before, and after even Ctrl-C."""

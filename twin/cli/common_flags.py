@@ -52,6 +52,17 @@ Deadline = Annotated[
     flag("--deadline", "TIME", "The scheduler's time limit for each plan, like 500ms."),
 ]
 Out = Annotated[Path | None, flag("--out", "DIR", "Write the results to this folder.")]
+ResumableOut = Annotated[
+    Path | None,
+    flag("--out", "DIR", "Keep the results in this folder, and reuse the runs already there."),
+]
+Jobs = Annotated[
+    int | None,
+    typer.Option(
+        min=1, metavar="N", help="How many runs to do at once. Default: one for each core."
+    ),
+]
+Cluster = Annotated[OptionalText, flag("--cluster", "ADDRESS", "Run on this Dask cluster.")]
 Force = Annotated[bool, switch("--force", "Replace output files that already exist.")]
 Thin = Annotated[
     str, flag("--thin", "N", "Keep only every N-th step in the position files. Needs --out.")

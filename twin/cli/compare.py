@@ -1,6 +1,5 @@
 """`twin compare` runs several schedulers on the same scenarios and seeds, and ranks them."""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -37,19 +36,9 @@ def compare(
     deadline: common_flags.Deadline = None,
     metric: Annotated[str, flag("--metric", "KEY", common_flags.METRIC_HELP)] = "theta",
     with_bound: common_flags.WithBound = False,
-    jobs: Annotated[
-        int | None,
-        typer.Option(
-            min=1, metavar="N", help="How many runs to do at once. Default: one for each core."
-        ),
-    ] = None,
-    cluster: Annotated[
-        OptionalText, flag("--cluster", "ADDRESS", "Run on this Dask cluster.")
-    ] = None,
-    out: Annotated[
-        Path | None,
-        flag("--out", "DIR", "Keep the results in this folder, and reuse the runs already there."),
-    ] = None,
+    jobs: common_flags.Jobs = None,
+    cluster: common_flags.Cluster = None,
+    out: common_flags.ResumableOut = None,
     report: common_flags.WithReport = False,
     as_json: common_flags.Json = False,
 ) -> None:

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from twin.cli import (
+    bench,
     bound,
     check,
     compare,
@@ -51,6 +52,7 @@ for command in (
     run.run,
     replay.replay,
     compare.compare,
+    bench.bench,
     check.check,
     verify.verify,
     bound.bound,

@@ -11,6 +11,7 @@ from typing import Any
 from twin.errors import InputError
 from twin.report.folders.run_folder import REPORT
 from twin.report.formatting import to_csv
+from twin.study.bench.result import BENCHMARK
 from twin.study.compare.comparison import Comparison, Pair, Run, SchedulerSummary
 from twin.study.compare.store import COMPARISON, DAMAGE_REMEDY, VERSION, files_of
 from twin.study.files import damage_reported, read_versioned, to_json, write_atomically
@@ -23,6 +24,12 @@ _TABLES = {
     "pairs.csv": (Pair, "pairs"),
     "runs.csv": (Run, "runs"),
 }
+
+# What a benchmark adds to its comparison's folder. `benchmark_folder.py` writes these.
+LEADERBOARD = "leaderboard.csv"
+SCORES = "scores.csv"
+BENCHMARK_FILES = (BENCHMARK, LEADERBOARD, SCORES)
+_DERIVED_FILES = (REPORT, *BENCHMARK_FILES)
 
 
 def read_comparison(folder: Path) -> Comparison:
@@ -44,8 +51,9 @@ def _add_served_shares(folder: Path, data: dict[str, Any]) -> None:
 
 
 def write_comparison(folder: Path, comparison: Comparison) -> None:
-    """Write a comparison's tables, and delete any HTML report, whose figures would be stale."""
-    (folder / REPORT).unlink(missing_ok=True)
+    """Write a comparison's tables, and delete any report or leaderboard, which would be stale."""
+    for name in _DERIVED_FILES:
+        (folder / name).unlink(missing_ok=True)
     write_atomically(folder / COMPARISON, to_json(comparison.to_dict()))
     for name, (row_class, attribute) in _TABLES.items():
         columns = comparison.grid.columns(row_class)
@@ -69,7 +77,7 @@ def set_aside_other_tables(folder: Path, keys: set[str]) -> None:
     if not missing:
         return
     archive = _first_unused_number(folder / "earlier")
-    for name in (COMPARISON, *_TABLES, REPORT):
+    for name in (COMPARISON, *_TABLES, *_DERIVED_FILES):
         if (folder / name).is_file():
             write_atomically(archive / name, (folder / name).read_bytes())
     warnings.warn(

@@ -34,7 +34,7 @@ from twin.world.targets import Target
 _MIN_ERROR_M = 1e-3
 _BIN_LOG_WIDTH = 1e-3
 _BINS = 25_000
-_OSPA_CUTOFF_M = 2000.0
+OSPA_CUTOFF_M = 2000.0
 
 
 class _SquaredErrors:
@@ -82,7 +82,7 @@ class PositionScores:
         accurate_rows = rows[errors_m <= self._accuracies_m[rows]]
         row_count = len(self._accuracies_m)
         self._samples_within_accuracy += np.bincount(accurate_rows, minlength=row_count)
-        self._cut_off_sums_m += group_sums(rows, np.minimum(errors_m, _OSPA_CUTOFF_M), row_count)
+        self._cut_off_sums_m += group_sums(rows, np.minimum(errors_m, OSPA_CUTOFF_M), row_count)
         bins = np.log(np.maximum(errors_m / _MIN_ERROR_M, 1)) / _BIN_LOG_WIDTH
         np.add.at(self._histogram, np.minimum(bins, _BINS - 1).astype(int), 1)
         self._nees_sum += float(nees.sum())
@@ -106,7 +106,7 @@ class PositionScores:
         """Return the OSPA of one row or several, or None if they were never active."""
         steps = np.sum(active_steps[rows])
         untracked_steps = steps - np.sum(self.track_errors.counts[rows])
-        total_m = np.sum(self._cut_off_sums_m[rows]) + _OSPA_CUTOFF_M * untracked_steps
+        total_m = np.sum(self._cut_off_sums_m[rows]) + OSPA_CUTOFF_M * untracked_steps
         return float(total_m / steps) if steps else None
 
     def summarize(self, active_steps: Integers) -> Position:
