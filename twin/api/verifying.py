@@ -1,4 +1,4 @@
-"""`twin.verify`: checks a stored run or comparison against a replay of its plans."""
+"""`twin.verify`: checks a stored run, comparison or benchmark against a replay of its plans."""
 
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
@@ -9,7 +9,9 @@ from twin.api.scenarios import StrPath
 from twin.errors import InputError
 from twin.hosting.spawning import reusing_imports
 from twin.model.numbers import count
+from twin.report.folders.comparison_folder import BENCHMARK_FILES
 from twin.report.folders.run_folder import SUMMARY
+from twin.report.verification.benchmark import verify_benchmark
 from twin.report.verification.comparison import verify_comparison
 from twin.report.verification.findings import Findings, Verification
 from twin.report.verification.run import verify_run
@@ -35,7 +37,7 @@ def verify(
     except an installed scheduler with `rerun`.
 
     Args:
-        folder: A folder that `twin.run`, `twin.replay` or `twin.compare` wrote, as its `out`.
+        folder: A folder that `twin.run`, `twin.replay`, `twin.compare` or `twin.bench` wrote.
         rerun: Whether also to run the schedulers again, and compare their plans with the stored
             ones. The default is False.
         scheduler: For `rerun`, each scheduler that is not installed, as for `twin.compare`. It
@@ -68,9 +70,10 @@ def verify(
         if (path / COMPARISON).is_file():
             kind = "comparison"
             bar = _runs_bar if progress else lambda total: nullcontext(lambda note: None)
-            findings = verify_comparison(path, schedulers, bound, jobs, bar)
-            # A result that is built on a comparison has its own files checked here. Give their
-            # names as `other_files`, and add to `findings` what `Comparer.files` finds.
+            findings = verify_comparison(path, schedulers, bound, jobs, bar, BENCHMARK_FILES)
+            if any((path / name).exists() for name in BENCHMARK_FILES):
+                kind = "benchmark"
+                findings.merge(verify_benchmark(path))
         elif (path / SUMMARY).is_file():
             kind = "run"
             findings = verify_run(path, schedulers, bound, _plans_bar() if progress else [])

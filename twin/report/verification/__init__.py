@@ -7,6 +7,7 @@ No list of figures is kept here: whatever a run or a comparison writes is compar
     releases.py     what a result of an earlier release lacks, or has computed differently
     run.py          checks a run's folder. Start here.
     comparison.py   checks a comparison's folder
+    benchmark.py    checks what a benchmark adds to that
     rerun.py        asks the scheduler for the stored plans again
     schedulers.py   decides which code a rerun may start
 

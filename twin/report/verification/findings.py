@@ -49,7 +49,7 @@ class Verification:
     """The outcome of `twin.verify`. As a condition, it is true if nothing differs.
 
     Attributes:
-        kind: What the folder holds, such as "run" or "comparison".
+        kind: What the folder holds, which is "run", "comparison" or "benchmark".
         runs: The number of runs that were replayed.
         plans: The number of plans in those runs.
         plans_rerun: How many of them a scheduler made again, just as they are stored.
