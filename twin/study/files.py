@@ -9,6 +9,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
+from pydantic import ValidationError
+
 from twin import portable
 from twin.errors import InputError
 from twin.scenario.text_files import read_text
@@ -146,8 +148,15 @@ def damage_reported(path: Path, remedy: str) -> Iterator[None]:
     except InputError:
         raise
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
-        cause = f"the key {error} is missing" if isinstance(error, KeyError) else error
-        raise InputError(f"{path}: is damaged: {cause}. {remedy}") from None
+        raise InputError(f"{path}: is damaged: {cause_of_damage(error)}. {remedy}") from None
+
+
+def cause_of_damage(error: Exception) -> str:
+    """Say in one line why a stored file could not be interpreted."""
+    if isinstance(error, ValidationError):
+        first = error.errors()[0]
+        return f"{'.'.join(map(str, first['loc']))}: {first['msg']}"
+    return f"the key {error} is missing" if isinstance(error, KeyError) else str(error)
 
 
 def refuse_to_replace(output: Path, inputs: Iterable[Path]) -> None:
