@@ -51,6 +51,7 @@ def test_replaying_any_run_gives_its_theta(tmp_path_factory, world):
     out = tmp_path_factory.mktemp("run")
     result = twin.run(scenario(world), scheduler="sweep", deadline=60, out=out)
     assert twin.replay(out / "scenario.yaml", out / "plans.jsonl").theta == result.theta
+    assert twin.verify(out).differences == ()
 
 
 def test_the_summary_has_the_promised_keys(cli, write):

@@ -4,10 +4,12 @@ import gzip
 import json
 import re
 import shutil
+import sys
 
 import pytest
 
 import twin
+from tests.support.tiles import write_hgt
 from tests.support.worlds import ROGUES, ROOT, SMALL, scenario
 from twin.errors import Interrupted
 from twin.report.folders import run_folder
@@ -102,6 +104,39 @@ def test_the_last_bits_of_another_machine_do_not_count(run):
         edit(run / name, nudged)
     edit(run / "fixes.csv", (r"[\d.]+(?=\n)", lambda match: f"{float(match[0]) + 0.01:.2f}"))
     assert found_in(run) == ""
+
+
+def test_positions_have_wide_tolerances_only_if_another_machine_made_them(run):
+    def scale(key, factor):
+        edit(run / "summary.json", (rf'(?<="{key}": )[\d.]+', lambda m: str(float(m[0]) * factor)))
+
+    scale("fix_rmse_m", 1.003)
+    edit(run / "fixes.csv", (r"[\d.]+(?=\n)", lambda match: f"{float(match[0]) + 0.05}"))
+    assert {each.file for each in twin.verify(run).differences} == {"summary.json", "fixes.csv"}
+    scale("position_rmse_m", 1 + 1e-12)
+    outcome = twin.verify(run)
+    assert outcome
+    assert any("another machine" in sentence for sentence in outcome.unchecked)
+    scale("fix_rmse_m", 1.03)
+    assert "fix_rmse_m" in found_in(run)
+
+
+def test_terrain_files_and_failed_runs_pass_after_a_move(tmp_path):
+    home = tmp_path / "home"
+    home.mkdir()
+    tile = write_hgt(home, 50, 14, 300)
+    sites = [{"name": f"s{n}", "lat": 50.4 + n % 2 / 5, "lon": 14.3 + n / 10} for n in range(4)]
+    ground = {"system.terrain": {"files": [str(tile)]}, "system.sites": sites, "plans": 1}
+    world = scenario(SMALL).replace(ground)
+    twin.run(world, out=home / "run")
+    assert twin.compare(world, ["sweep", f"exec:'{sys.executable}' -V"], 1, out=home / "all").failed
+    moved = home.rename(tmp_path / "moved")
+    assert found_in(moved / "run") == found_in(moved / "all") == ""
+    edit(moved / "all/terrain.json", (r'"\w{64}"', '"0"'))
+    assert found_in(moved / "all").startswith(f"terrain.json: {tile.name}")
+    (moved / tile.name).unlink()
+    with pytest.raises(twin.InputError, match="Put a copy"):
+        twin.verify(moved / "all")
 
 
 def test_an_edited_theta_is_named_with_both_values(cli, run):

@@ -3,7 +3,8 @@
 No list of figures is kept here: whatever a run or a comparison writes is compared.
 
     findings.py     `Verification`, the outcome, and the differences that it lists
-    differences.py  compares two documents or files, within tolerances
+    differences.py  compares two documents or files
+    tolerances.py   how far their numbers may differ
     releases.py     what a result of an earlier release lacks, or has computed differently
     run.py          checks a run's folder. Start here.
     comparison.py   checks a comparison's folder

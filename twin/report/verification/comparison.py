@@ -191,8 +191,8 @@ def _read_answer(task: _Task, findings: Findings) -> Answer | None:
         return None
     try:
         stored = read_json(path)
-        if stored["key"] != task.key:
-            findings.add([Difference(name, "key", stored["key"], task.key)])
+        expected = stored | {"version": store.VERSION, "key": task.key}
+        findings.add(Comparer().documents(name, stored, expected))
         return dict(stored["answer"])
     except DAMAGE as error:
         findings.add([damaged(name, path, error)])
@@ -260,7 +260,8 @@ def _replay(task: _Task, answer: Answer, original: Result, findings: Findings) -
             figure = store.PLANS_DIGEST
             findings.add([Difference(recording, figure, digest, recorder.plans_digest, remark)])
     comparer, notes = releases.comparer_for(answer)
-    findings.unchecked += notes
+    comparer, of_machine = releases.allowing_for_machine(comparer, answer, replayed)
+    findings.unchecked += notes + of_machine
     findings.add(map(explained, comparer.documents(name, answer, replayed)))
     is_only_answer_edited = {each.file for each in findings.differences} == {name}
     if task.row:

@@ -1,9 +1,8 @@
 """Compares a stored document or file with the one that was made again.
 
 Files are compared by what they mean, so their encoding, line endings, spacing, quoting and the
-order of their keys or columns do not count. Text and whole numbers must be equal. Other numbers may
-differ in their last bits, as they do between processors. The position solver amplifies that, and
-the position files are rounded, so positions have wider tolerances.
+order of their keys or columns do not count. Text and whole numbers must be equal, and other numbers
+within the limits of `tolerances.py`.
 """
 
 import csv
@@ -11,26 +10,17 @@ import json
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
 from twin.errors import InputError
 from twin.report.verification.findings import MAX_DIFFERENCES_PER_FILE, Difference
+from twin.report.verification.tolerances import Tolerances
 from twin.scenario.text_files import open_text
+from twin.study.files import cause_of_damage
 
-# Each tolerance is a share of the value, and an amount. Either is enough.
-_LAST_BITS = (1e-9, 1e-12)
-_DEGREES = (0.0, 2.5e-7)  # two units in the last place of the position files, or about 2 cm
-_ROUNDED = (1e-5, 0.025)  # likewise, for m, m/s and m²
-_POSITION_FIGURE = (1e-5, 1e-6)
-_TOLERANCES = {
-    **dict.fromkeys(("lat", "lon"), _DEGREES),
-    **dict.fromkeys(("height", "x", "y", "vx", "vy", "error_m"), _ROUNDED),
-    **dict.fromkeys(("var_x", "cov_xy", "var_y", "estimate"), _ROUNDED),
-    "nees": _POSITION_FIGURE,
-}
 _ID_COLUMNS = ("id", "track")
 _TEXT_COLUMNS = (*_ID_COLUMNS, "key", "scenario", "scheduler", "against", "label")
 _NAMING_KEYS = (*_ID_COLUMNS, "scenario", "scheduler", "instance", "seed", "kind", "subject")
@@ -50,11 +40,13 @@ class Comparer:
         is_earlier: Whether another release stored the result, which may then lack keys and columns.
         skipped: The keys, columns and files that are not compared.
         is_partial: Whether the run was stopped, so that a file may end in an unfinished line.
+        tolerances: How far numbers may differ.
     """
 
     is_earlier: bool = False
     skipped: frozenset[str] = frozenset()
     is_partial: bool = False
+    tolerances: Tolerances = field(default_factory=Tolerances)
 
     def documents(self, file: str, stored: Any, replayed: Any) -> Iterator[Difference]:
         """Yield the differences between two JSON documents."""
@@ -108,11 +100,13 @@ class Comparer:
             stored_count += may_end_early if row is _ABSENT else 1
             replayed_count += may_follow(row) if expected is _ABSENT else 1
             has_both = row is not _ABSENT and expected is not _ABSENT
-            if has_both and len(found) < MAX_DIFFERENCES_PER_FILE:
+            if has_both and row != expected and len(found) < MAX_DIFFERENCES_PER_FILE:
+                of_row = self
                 if is_csv:
                     row, expected = self._typed(row), self._typed(expected)
+                    of_row = replace(self, tolerances=self.tolerances.for_row(expected))
                 place = f"row {number}{_name_of(expected)}: "
-                found += self._values(name, place, (), row, expected)
+                found += of_row._values(name, place, (), row, expected)
         if stored_count == replayed_count:
             return found
         # After a row that was added or deleted, all differ. The first shows where that was.
@@ -187,7 +181,7 @@ class Comparer:
             yield Difference(file, place, None, replayed, "The key is missing.")
         elif replayed is _ABSENT:
             yield Difference(file, place, stored, None, "The twin writes no such key.")
-        elif not _agree(stored, replayed, keys):
+        elif not self.tolerances.agree(stored, replayed, keys):
             yield Difference(file, place, stored, replayed)
 
 
@@ -199,26 +193,10 @@ def read_json(path: Path) -> Any:
 
 def damaged(name: str, path: Path, error: Exception) -> Difference:
     """Return the difference of a file that cannot be read as what it should be."""
-    cause = f"the key {error} is missing" if isinstance(error, KeyError) else str(error)
-    cause = cause.removeprefix(f"{path}: ").removeprefix("is damaged: ").rstrip(". ")
+    cause = (
+        cause_of_damage(error).removeprefix(f"{path}: ").removeprefix("is damaged: ").rstrip(". ")
+    )
     return Difference(name, "", remark=f"is damaged: {cause}.")
-
-
-def _agree(stored: Any, replayed: Any, keys: _Keys) -> bool:
-    if isinstance(stored, bool) != isinstance(replayed, bool):
-        return False
-    if isinstance(replayed, float) and isinstance(stored, int | float):
-        share, amount = _tolerance(keys)
-        with suppress(OverflowError):
-            return math.isclose(stored, replayed, rel_tol=share, abs_tol=amount)
-    return bool(stored == replayed)
-
-
-def _tolerance(keys: _Keys) -> tuple[float, float]:
-    if "coordinates" in keys:  # GeoJSON has longitude, latitude and height.
-        return _ROUNDED if keys[-1] == 2 else _DEGREES
-    last = "estimate" if "estimate" in keys[2:] else str(keys[-1] if keys else "")
-    return _TOLERANCES.get(last, _POSITION_FIGURE if last.endswith("_m") else _LAST_BITS)
 
 
 def _parsed(cell: Any) -> Any:

@@ -1,11 +1,14 @@
-"""Says how the result of an earlier release is compared: what it lacks, and what has changed."""
+"""Says how a result of another release, or of another machine, is compared with its replay."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from twin.report.folders.run_folder import FAILURES
 from twin.report.verification.differences import Comparer
+from twin.report.verification.tolerances import ANOTHER_MACHINE, has_other_last_bits
 from twin.version import __version__
+from twin.world.result import OUTSIDE_CAUSES
 
 # Release 0.3.0 corrected the TDOA solver and the tracker, cuts lines at 180° and adds to requests.
 _CHANGED_IN_RUNS = frozenset(
@@ -20,6 +23,10 @@ CHANGED_IN_RANKING = frozenset({"wins", "ties", "normalized_q1", "normalized_q2"
 # A summary or a comparison with any of these keys is of release 0.3.0 or later. So deleting its
 # provenance does not earn it the allowances of an earlier one.
 _KEYS_SINCE_DIGESTS = {"provenance", "nodes_per_fix", "outages", "starvation", "grid"}
+
+
+# These tell on which side of a limit each error fell, which the least change of it may reverse.
+_AT_A_LIMIT = frozenset({"outside", *(f"outside_{each}" for each in ("steps", *OUTSIDE_CAUSES))})
 
 
 def has_digests(document: Mapping[str, Any]) -> bool:
@@ -41,4 +48,17 @@ def comparer_for(document: Mapping[str, Any]) -> tuple[Comparer, list[str]]:
     return Comparer(is_earlier=True), [
         f"Figures that release {version}, which stored this, lacks. This is {__version__}, so "
         "confirm any difference with that release."
+    ]
+
+
+def allowing_for_machine(
+    comparer: Comparer, stored: Mapping[str, Any], replayed: Mapping[str, Any]
+) -> tuple[Comparer, list[str]]:
+    """Widen the tolerances of positions if a summary shows another machine's arithmetic."""
+    if "position" in comparer.skipped or not has_other_last_bits(stored, replayed):
+        return comparer, []
+    widened = replace(comparer, skipped=comparer.skipped | _AT_A_LIMIT, tolerances=ANOTHER_MACHINE)
+    return widened, [
+        "Small changes of estimated positions. Their last bits show another machine's arithmetic, "
+        "so their errors may differ by 2%, and the causes of lost accuracy are skipped."
     ]

@@ -126,6 +126,8 @@ def _why(departure: _Departure, again: _Departure | None, original: Result) -> s
     verdict = "Two reruns agree on another plan than the stored one."
     if original.provenance and not provenance.has_these_versions(original.provenance):
         verdict += " The run had other versions of the twin, Python or the libraries."
+    else:
+        verdict += " If the run was on another processor, that may be the cause."
     return verdict
 
 

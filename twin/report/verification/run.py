@@ -19,7 +19,7 @@ from twin.errors import InputError
 from twin.hosting.replies import plan_from_reply
 from twin.model.numbers import count
 from twin.model.outcome import Failure, FailureKind, Outcome
-from twin.model.plan import IllegalPlan
+from twin.model.plan import IllegalPlan, idle_plan
 from twin.model.system import steps_to_seconds
 from twin.report.folders import position_files
 from twin.report.folders.run_folder import (
@@ -35,7 +35,7 @@ from twin.report.folders.run_folder import (
 from twin.report.folders.stored_run import REMEDY
 from twin.report.verification.differences import Comparer, damaged, read_json
 from twin.report.verification.findings import Difference, Findings
-from twin.report.verification.releases import comparer_for
+from twin.report.verification.releases import allowing_for_machine, comparer_for
 from twin.report.verification.rerun import rerun
 from twin.report.verification.schedulers import choose_schedulers
 from twin.scenario.loader import load
@@ -155,6 +155,7 @@ class _RunCheck:
             if event.get("kind") in get_args(FailureKind) and isinstance(event.get("subject"), str)
         }
         timeline = self._rows(TIMELINE)
+        idle = previous = idle_plan(self.trial.truth.system)
         for number, row in enumerate(self._rows(PLANS)):
             line = next(timeline, {})  # A kill may have come between the two lines of a plan.
             try:
@@ -167,11 +168,13 @@ class _RunCheck:
             subject = f"plan {number}"
             kinds = (kind for kind in get_args(FailureKind) if (subject, kind) in causes)
             if kind := next(kinds, None):
-                # Only a replay may put another plan in place of a lost one than `on_miss` says.
-                substitute = plan if self.original.scheduler == "replay" else None
+                # A replay idles or repeats as its plans did, whatever its own `on_miss` says.
+                is_free = self.original.scheduler == "replay" and plan in (idle, previous)
+                substitute = plan if is_free else None
                 yield Outcome(Failure(number, kind, causes[subject, kind]), seconds, substitute)
             else:
                 yield Outcome(plan, seconds)
+            previous = plan
 
     def compare_files(self, plan_count: int, observers: Sequence[Observer]) -> None:
         """Replay the folder's `plan_count` plans, and compare each file that this writes."""
@@ -182,6 +185,8 @@ class _RunCheck:
             remade = Path(temporary)
             self._replay(remade, in_summary, observers)
             stored, replayed = (read_json(folder / SUMMARY) for folder in (self._folder, remade))
+            self._comparer, notes = allowing_for_machine(self._comparer, stored, replayed)
+            self.findings.unchecked += notes
             self.findings.add(map(explained, self._comparer.documents(SUMMARY, stored, replayed)))
             compare_tasks = partial(
                 self._comparer.files, self._folder / TASKS, remade / TASKS, TASKS

@@ -59,7 +59,7 @@ def choose_schedulers(
                 f"--rerun: the scheduler {quote(own.name, 200)} is not installed, and code that "
                 "only the folder names is never run. If you trust it, give it with --scheduler."
                 if own.name != "replay"
-                else "--rerun: a replay names no scheduler. Give its plans' with --scheduler."
+                else "--rerun: a replay names no scheduler. Give one with --scheduler."
             )
     return {key: Chosen(contender, _describe(contender)) for key, contender in chosen.items()}
 
