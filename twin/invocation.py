@@ -25,7 +25,7 @@ _SECRET = "secret"  # The argument whose value is never shown.
 _HIDDEN = "..."
 _PRIVATE_PARTS = (
     (r"(?<=://)[^\s,]+", _HIDDEN),  # a URL
-    (r"[\w.-]+@[\w.-]+", _HIDDEN),  # user@host
+    (r"[\w.-]+@(?!\d+(?![\w.-]))[\w.-]+", _HIDDEN),  # user@host, but not a family@seed
     (r"\b\d{1,3}(\.\d{1,3}){3}\b|\b[a-z][\w.-]*:\d{4,5}\b", _HIDDEN),  # an address, or host:port
     (r"(?<![^\\/])(home|Users)[\\/]+[^\\/]+", _HIDDEN),  # anybody's home folder
     (r"(?<![^\s=:,'\"\[{])([A-Za-z]:[\\/]|[\\/](?!/\.\.\.)|~)[^,]*[\\/]", f"{_HIDDEN}/"),  # folders

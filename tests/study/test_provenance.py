@@ -101,6 +101,7 @@ def test_an_update_that_changes_no_figure_leaves_a_baseline_alone(tmp_path, monk
         ("../../home/bob/s.yaml", "../../.../s.yaml"),
         ("system.sites=/data/bob/a.yaml,/data/bob/b.yaml", "system.sites=.../a.yaml,.../b.yaml"),
         ("exec:ssh gpu7 /opt/bob/run", "exec:ssh ... ..."),
+        ("bench1:radars@17", "bench1:radars@17"),
         ("far=exec:ssh bob@gpu7", "far=exec:ssh ..."),
         ("server=tcp://gpu7:8786", "server=tcp://..."),
         ("server=gpu7.example.org:8786", "server=..."),

@@ -32,7 +32,8 @@ from twin.world.result import Result
 
 Provenance: TypeAlias = dict[str, Any]
 
-_LIBRARIES = ("numpy", "scipy", "ortools", "simpy", "pymap3d", "pymoo")
+# Their names are in lower case, as `_library_versions` finds them.
+_LIBRARIES = ("numpy", "scipy", "ortools", "simpy", "pymap3d", "pymoo", "rasterio")
 _DIGEST_DIGITS = 20
 
 
