@@ -12,5 +12,6 @@ No list of figures is kept here: whatever a run or a comparison writes is compar
     rerun.py        asks the scheduler for the stored plans again
     schedulers.py   decides which code a rerun may start
 
-docs/verify.md says what all this proves, and what it does not.
+This proves that the figures follow from the stored plans. Only a rerun ties the plans to a
+scheduler. Planning times, and which plans were lost, are taken on trust. docs/verify.md has more.
 """

@@ -131,7 +131,7 @@ def verify_comparison(
     if not releases.has_digests(document) and survivors_of(stored.metric):
         comparer = replace(comparer, skipped=releases.CHANGED_IN_RANKING)
         findings.unchecked.append("Wins and ratios by this metric, whose rule 0.3.0 has changed.")
-    elif comparer.is_earlier:
+    elif comparer.is_other_release:
         comparer = replace(comparer, skipped=frozenset())
 
     tables = _compare_tables(folder, _remade(stored, answers, document), comparer, findings)
@@ -271,8 +271,8 @@ def _replay(task: _Task, answer: Answer, original: Result, findings: Findings) -
         if task.scheduler:
             read_again = partial(_recorded_outcomes, path)
             findings.merge(rerun(recording, trial.truth, read_again, original, task.scheduler))
-    # Tables that were left alone are not to be blamed for an edit of either file.
-    return replayed if is_only_answer_edited and not comparer.is_earlier else answer
+    # If only the answer differs, the row is made from the replay, so the edit is reported once.
+    return replayed if is_only_answer_edited and not comparer.is_other_release else answer
 
 
 def _recorded_outcomes(path: Path) -> Iterator[Outcome]:
@@ -313,12 +313,19 @@ def _compare_tables(
 def _bound_differences(
     stored: Comparison, answers: Mapping[str, Answer | None]
 ) -> Iterator[Difference]:
-    """Yield each bound of the tables that no stored answer has."""
-    solved = [answer.get("bound") for answer in answers.values() if answer]
-    for (scenario, seed), bound in {(r.scenario, r.seed): r.bound for r in stored.runs}.items():
-        if bound is not None and bound not in solved:
-            remark = "No answer in the folder `runs` has this bound."
-            yield Difference(store.COMPARISON, f"bound ({scenario}, {seed})", bound, None, remark)
+    """Yield each bound of the tables that no stored answer has for the same world."""
+
+    def world_of(answer: Answer) -> Any:  # It is None in all answers of a release before 0.3.0.
+        made_by = answer.get("provenance")
+        return made_by.get("scenario_digest") if isinstance(made_by, dict) else None
+
+    solved = [(world_of(answer), answer.get("bound")) for answer in answers.values() if answer]
+    for (scenario, seed), run in {(run.scenario, run.seed): run for run in stored.runs}.items():
+        answer = answers.get(run.key)
+        if answer and run.bound is not None and (world_of(answer), run.bound) not in solved:
+            remark = "No answer in the folder `runs` has this bound for this scenario."
+            figure = f"bound ({scenario}, {seed})"
+            yield Difference(store.COMPARISON, figure, run.bound, None, remark)
 
 
 def _terrain_differences(

@@ -37,13 +37,13 @@ class Comparer:
     """Finds the differences between what is stored and what was replayed.
 
     Attributes:
-        is_earlier: Whether another release stored the result, which may then lack keys and columns.
+        is_other_release: Whether another release stored the result, which may then lack keys.
         skipped: The keys, columns and files that are not compared.
         is_partial: Whether the run was stopped, so that a file may end in an unfinished line.
         tolerances: How far numbers may differ.
     """
 
-    is_earlier: bool = False
+    is_other_release: bool = False
     skipped: frozenset[str] = frozenset()
     is_partial: bool = False
     tolerances: Tolerances = field(default_factory=Tolerances)
@@ -97,8 +97,11 @@ class Comparer:
             self.rows(stored, is_csv), self.rows(replayed, is_csv), fillvalue=_ABSENT
         )
         for number, (row, expected) in enumerate(pairs, 1):
-            stored_count += may_end_early if row is _ABSENT else 1
-            replayed_count += may_follow(row) if expected is _ABSENT else 1
+            # A row that one side lacks counts for that side too, if it is allowed to lack it.
+            if row is not _ABSENT or may_end_early:
+                stored_count += 1
+            if expected is not _ABSENT or may_follow(row):
+                replayed_count += 1
             has_both = row is not _ABSENT and expected is not _ABSENT
             if has_both and row != expected and len(found) < MAX_DIFFERENCES_PER_FILE:
                 of_row = self
@@ -114,7 +117,7 @@ class Comparer:
 
     def _headers(self, stored: Path, replayed: Path, name: str) -> list[Difference]:
         columns, expected = (next(csv.reader(self._lines(path)), []) for path in (stored, replayed))
-        if self.is_earlier and columns:
+        if self.is_other_release and columns:
             expected = [column for column in expected if column in columns]
         if sorted(columns) == sorted(expected) or (self.is_partial and not columns):
             return []
@@ -137,7 +140,8 @@ class Comparer:
 
     def _lines(self, path: Path) -> Iterator[str]:
         """Yield the lines that are not blank, except an end that a kill left unfinished."""
-        with open_text(path) as stream, suppress(*[EOFError] * self.is_partial):
+        cut_short = [EOFError] if self.is_partial else []  # of a gzipped file
+        with open_text(path) as stream, suppress(*cut_short):
             for line in stream:
                 if line.strip("\x1a \t\n") and (line.endswith("\n") or not self.is_partial):
                     yield line
@@ -150,7 +154,7 @@ class Comparer:
         }
         for column in _ID_COLUMNS:  # Release 0.2.0 spelt unusual ids in other ways.
             cell = typed.get(column)
-            if self.is_earlier and cell and not _is_plain(cell):
+            if self.is_other_release and cell and not _is_plain(cell):
                 typed[column] = ""
         return typed
 
@@ -161,7 +165,7 @@ class Comparer:
         dot = "." if keys else ""
         if isinstance(stored, dict) and isinstance(replayed, dict):
             for key in dict.fromkeys([*replayed, *stored]):
-                if key not in self.skipped and (key in stored or not self.is_earlier):
+                if key not in self.skipped and (key in stored or not self.is_other_release):
                     values = (stored.get(key, _ABSENT), replayed.get(key, _ABSENT))
                     yield from self._values(file, f"{place}{dot}{key}", (*keys, key), *values)
         elif isinstance(stored, list) and isinstance(replayed, list | tuple):

@@ -37,7 +37,7 @@ def has_digests(document: Mapping[str, Any]) -> bool:
 def comparer_for(document: Mapping[str, Any]) -> tuple[Comparer, list[str]]:
     """Return how to compare a stored summary or comparison, and sentences on what that omits."""
     if not has_digests(document):
-        return Comparer(is_earlier=True, skipped=_CHANGED_IN_RUNS), [
+        return Comparer(is_other_release=True, skipped=_CHANGED_IN_RUNS), [
             "An edit of a plan, a scenario or a name that changes no figure, since releases "
             "before 0.3.0 stored no digests. Figures that they lack are skipped, and so are "
             "estimated positions, GeoJSON and saved requests, which 0.3.0 makes differently."
@@ -45,7 +45,7 @@ def comparer_for(document: Mapping[str, Any]) -> tuple[Comparer, list[str]]:
     version = (document.get("provenance") or {}).get("twin_version", __version__)
     if version == __version__:
         return Comparer(), []
-    return Comparer(is_earlier=True), [
+    return Comparer(is_other_release=True), [
         f"Figures that release {version}, which stored this, lacks. This is {__version__}, so "
         "confirm any difference with that release."
     ]

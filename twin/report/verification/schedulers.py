@@ -31,8 +31,9 @@ def choose_schedulers(
 ) -> dict[StoredName, Chosen]:
     """Return the scheduler to run for each stored name.
 
-    One that is given stands for the stored ones with its label, or else with its name, in whatever
-    folder. If that is none, and only one can be meant, it stands for that one.
+    A given scheduler is matched to the stored ones by its label, or else by its name without any
+    folders. If a single one is given and matches none, it replaces the folder's only scheduler that
+    is not installed.
 
     Raises:
         InputError: A scheduler is neither installed nor given, or is given but not stored, or
