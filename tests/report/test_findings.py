@@ -54,7 +54,7 @@ def test_the_scheduler_answers_only_for_the_steps_on_air():
     """Of 50 fixes that are due, the 20 steps on air could have given 20."""
     first, second = findings(run(track(emitter={"on_air": [[0, 4]]}), planner=IDLE))
     assert first.text.startswith("60% of Θ is beyond any scheduler")
-    assert second.text.startswith("40% of Θ is from missed chances to fix track 't'")
+    assert second.text.startswith("40% of Θ is from missed opportunities to fix track 't'")
 
 
 def test_a_larger_system_is_advised_only_if_the_receivers_were_busy():
@@ -81,7 +81,7 @@ def test_a_bound_tells_the_scheduler_from_the_system(bound, remedy):
 
 def test_an_outage_is_charged_with_the_fixes_that_it_cost():
     text = only_text(run(track(goal=1), faults=[{"node": 2, "from": 4, "until": 10}]))
-    assert text.startswith("Node 2 was down for 6 s. 100% of Θ fell due while too few nodes worked")
+    assert text.startswith("Node 2 was down for 6 s. 100% of Θ arose while too few nodes worked")
 
 
 def test_missed_detections_are_not_blamed_on_the_scheduler():
@@ -96,7 +96,7 @@ def test_a_track_that_was_never_found_needs_a_search():
 def test_a_crashing_scheduler_is_the_only_finding():
     surveys = [{"id": "s", "goal": 0.1, "band": [2000, 3000]}]
     result = run(track(), surveys=surveys, planner=lambda r: Failure(r.plan, "crash", ""))
-    assert only_text(result).startswith("10 of 10 plans crashed or were illegal. 100% of Θ fell")
+    assert only_text(result).startswith("10 of 10 plans crashed or were illegal. 100% of Θ arose")
 
 
 def test_a_busy_machine_is_not_blamed_on_the_scheduler():

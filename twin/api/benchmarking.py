@@ -32,7 +32,7 @@ def bench(
     options: Mapping[str, Any] | None = None,
     quick: bool = False,
     secret: str | None = None,
-    suite: str = LATEST_SUITE,
+    suite: str | None = None,
     jobs: int | None = None,
     cluster: str | None = None,
     out: StrPath | None = None,
@@ -56,7 +56,7 @@ def bench(
         secret: Any text, from which other instances of the same families are drawn. Use it for an
             entry that may have been tuned on the public ones. The twin's schedulers are then run
             too, and the bounds solved. The text itself is not stored. By default there is none.
-        suite: The name of the suite. The default is `"bench1"`.
+        suite: The name of the suite. The default is the latest, which is `"bench1"`.
         jobs: How many runs go on at once. The default is one for each core.
         cluster: The address of a Dask scheduler on which to run, as for `twin.compare`. By default
             runs are local.
@@ -84,11 +84,11 @@ def bench(
         raise InputError(f"{flag}: there is no entry to run. Add --scheduler, or leave it out.")
     store = None if out is None else UndisturbedStore(Path(out))
 
-    chosen_suite = find_suite(suite)
+    chosen_suite = find_suite(suite or LATEST_SUITE)
     instances = chosen_suite.seeded_instances(secret) if secret else chosen_suite.public_instances
     instances = quick_subset(instances) if quick else instances
     blank = Benchmark(
-        suite, chosen_suite.hash(instances if secret else ()), bool(quick), bool(secret)
+        chosen_suite.name, chosen_suite.hash(instances if secret else ()), bool(quick), bool(secret)
     )
     references: Results = []
     if not secret:

@@ -25,7 +25,9 @@ def bench(
     option: common_flags.Options = None,
     quick: Annotated[bool, switch("--quick", "Run two instances of each family, not ten.")] = False,
     secret: Annotated[OptionalText, flag("--secret", "TEXT", _SECRET_HELP)] = None,
-    suite: Annotated[str, flag("--suite", "NAME", "The suite. Default: bench1.")] = "bench1",
+    suite: Annotated[
+        OptionalText, flag("--suite", "NAME", "The suite. Default: the latest.")
+    ] = None,
     jobs: common_flags.Jobs = None,
     cluster: common_flags.Cluster = None,
     out: common_flags.ResumableOut = None,

@@ -7,7 +7,7 @@ Start with `mosaic.py`, which is all that other packages use.
     hgt.py         reads SRTM tiles, with NumPy alone
     raster.py      reads GeoTIFF and DTED, through rasterio
     esri_ascii.py  reads ESRI ASCII grids
-    placing.py     finds where on earth the samples of those three formats lie
+    placing.py     finds where on earth the samples of GeoTIFF, DTED and ESRI ASCII lie
     grid.py        says what the readers return
     blocks.py      keeps the parts of the files that are in use, in bounded memory
     voids.py       tells voids from the sea and from margins, and fills them

@@ -23,7 +23,7 @@ def _blocks_in(grid: Grid) -> tuple[int, int]:
     return (grid.shape[0] + 1) // _CELLS + 1, (grid.shape[1] + 1) // _CELLS + 1
 
 
-class Store:
+class BlockCache:
     """The memory that the grids share. The system provides it only as it is written to."""
 
     def __init__(self, grids: list[Grid]) -> None:
@@ -43,7 +43,7 @@ class Store:
 class Blocks:
     """The cells of one grid, in two layers: as the file has them, and with the voids filled."""
 
-    def __init__(self, store: Store, grid: Grid, filler: VoidFiller) -> None:
+    def __init__(self, store: BlockCache, grid: Grid, filler: VoidFiller) -> None:
         self._store, self._grid, self._readers = store, grid, (grid.read, filler.read)
         block_rows, self._block_columns = _blocks_in(grid)
         # Where in the store each block of each layer is, or -1.

@@ -9,7 +9,7 @@ from twin.elevation.grid import Grid
 from twin.errors import InputError, missing_extra
 
 _GIVE_ELEVATION = "Give an elevation model as SRTM .hgt, GeoTIFF, DTED or ESRI ASCII."
-# The first bytes of a format, its name, and its driver if GDAL reads it.
+# The first bytes of a format, its name, and its driver in GDAL. `esri_ascii.py` reads the last.
 _RASTER_FORMATS = (
     (rb"II[*+]\0|MM\0[*+]", "GeoTIFF", "GTiff"),
     (rb"((VOL|HDR).{77})*UHL1", "DTED", "DTED"),

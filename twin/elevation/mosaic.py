@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from twin.elevation.blocks import Blocks, Store
+from twin.elevation.blocks import BlockCache, Blocks
 from twin.elevation.formats import open_grids
 from twin.elevation.grid import HIGHEST_M, Box, Grid, bilinear, near_longitude
 from twin.elevation.sea import lowest_surface_m
@@ -59,7 +59,7 @@ class Mosaic:
         self._reaches = [grid.box.widened(2 * grid.cell_m) for grid in self._grids]
         self._reach_table = np.transpose(self._reaches)
         self._fillers = [VoidFiller(grid) for grid in self._grids]
-        store = Store(self._grids)
+        store = BlockCache(self._grids)
         self._blocks = [
             Blocks(store, *pair) for pair in zip(self._grids, self._fillers, strict=True)
         ]

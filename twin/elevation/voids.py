@@ -21,14 +21,14 @@ from numpy.typing import NDArray
 from twin.elevation.grid import Grid, Samples
 from twin.model.arrays import Bools, Floats, Integers, expand_ranges
 
-_SHEET_SIDE = 4096
-_SHEET_OVERLAP = 512
-_MAX_VOIDS_KEPT = 10**7
-_MAX_SPAN_AT_EDGE = 1 / 3
-_SHORE_M = 5
-_NARROW_GAP = 8
-_ONE_SIDED_WEIGHT = 1e-9
-_ROWS_AT_ONCE = 256
+_SHEET_SIDE = 4096  # In samples. A tile of 1″ fits in one sheet, and larger ones take more memory.
+_SHEET_OVERLAP = 512  # A void that reaches further out of its sheet is filled from one side only.
+_MAX_VOIDS_KEPT = 10**7  # Beyond so many filled samples, sheets are forgotten and filled again.
+_MAX_SPAN_AT_EDGE = 1 / 3  # A higher share takes more margins for voids, and a lower the reverse.
+_SHORE_M = 5  # Data this low beside a patch show that its rim comes down to the sea.
+_NARROW_GAP = 8  # In samples. A gap this narrow is bridged even if it belongs to no void.
+_ONE_SIDED_WEIGHT = 1e-9  # So level ground is carried on only where no line has two sides.
+_ROWS_AT_ONCE = 256  # This bounds the temporary arrays, and changes no result.
 
 
 class VoidFiller:

@@ -12,7 +12,7 @@ import numpy as np
 _REFERENCE_S = 0.040
 # Up to this, a slowdown may be the measurement's own noise, and the deadline stays as it is.
 _TOLERATED_SLOWDOWN = 1.3
-_MAX_ALLOWANCE = 10.0  # Beyond this, a scheduler that hangs would take too long to give up on.
+MAX_ALLOWANCE = 10.0  # Beyond this, a scheduler that hangs would take too long to give up on.
 
 
 def measure_slowdown() -> float:
@@ -24,7 +24,7 @@ def measure_slowdown() -> float:
 
 def time_allowance(slowdown: float) -> float:
     """Return the factor by which to stretch a deadline. It is never below 1."""
-    return min(slowdown, _MAX_ALLOWANCE) if slowdown > _TOLERATED_SLOWDOWN else 1.0
+    return min(slowdown, MAX_ALLOWANCE) if slowdown > _TOLERATED_SLOWDOWN else 1.0
 
 
 def _fixed_work() -> None:

@@ -11,6 +11,9 @@ scaled to run from 0 to the relief.
 
 The ground is a function of latitude and longitude alone, so it stays the same whatever sites stand
 on it. It repeats every 2° in each, and so its features narrow from east to west toward the poles.
+
+Stored scenarios and the benchmark's family `mountains` rely on these very heights, so no number in
+this module may change.
 """
 
 import numpy as np

@@ -1,17 +1,20 @@
 """Judges whether the machine's speed or load may have changed a run of a benchmark.
 
 A scheduler that always answers long before its deadline makes the same plans on any machine. One
-that comes near the deadline may not: it may cut its search short, or lose a plan. Such a run is
-*limited* by the clock. The deadline is stretched on a slow machine to make up for that (see
-`machine_speed.py`), but only by what was measured before the run. So a limited run is also
-*disturbed* if the machine's load then changed, or if other work was seen to starve the scheduler.
+that comes near the deadline may not: it may cut its search short, or lose a plan. So a run is
+*limited* by the clock if a plan took over half of its deadline, or was a stand-in.
+
+On a slow machine the deadline is stretched to make up for that (see `machine_speed.py`), but only
+by the slowdown that was measured before the run, and only up to a limit. A limited run is
+*disturbed* if the slowdown was beyond that limit, if the machine's load then changed, or if other
+work was seen to starve the scheduler. One disturbed run makes a benchmark's verdict provisional.
 """
 
 from twin.study.compare.execution import Answer
 from twin.study.compare.jobs import BOUND, Job
 from twin.study.compare.run_rows import Run
 from twin.study.compare.store import Store
-from twin.study.machine_speed import time_allowance
+from twin.study.machine_speed import MAX_ALLOWANCE
 from twin.study.metrics import Metric
 
 LIMITED = "limited"
@@ -32,7 +35,7 @@ def clock_effect(run: Run) -> str | None:
     if not (is_near_deadline or run.stand_ins):
         return None
     has_load_changed = max(before, after) > _MAX_SLOWDOWN_CHANGE * min(before, after)
-    is_beyond_allowance = before > _MAX_SLOWDOWN_CHANGE * time_allowance(before)
+    is_beyond_allowance = before > MAX_ALLOWANCE
     return DISTURBED if run.starved_plans or has_load_changed or is_beyond_allowance else LIMITED
 
 

@@ -29,8 +29,8 @@ class ScoredRun:
         plans: The number of plans that were executed.
         deadline_misses: The number of plans that came too late.
         scheduler_errors: The number of plans that crashed or were illegal.
-        machine_slowdown: How many times as long as on that machine a fixed piece of work took, just
-            before and after the run. It is None for a run that could not be done.
+        machine_slowdown: How many times as long as on that machine a fixed piece of work took, as
+            the mean of just before and after the run. It is None for a run that could not be done.
         clock: None if the scheduler kept well clear of its deadline. Otherwise its plans may depend
             on the machine, and this is "limited". It is "disturbed" if the machine was also busy
             with other work, in a way for which the deadline could not allow.

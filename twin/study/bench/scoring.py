@@ -50,6 +50,7 @@ def _score_runs(
 def _score_run(run: Run, instance: Instance) -> ScoredRun:
     assert run.slowdown_before and run.slowdown_after and run.plans
     slowdown = (run.slowdown_before + run.slowdown_after) / 2
+    # The host divided each time by the allowance. Undo that, and scale to the reference machine.
     allowance = time_allowance(run.slowdown_before) if run.deadline_enforced else 1.0
     wall_clock_s = run.construction_mean_seconds * allowance
     return ScoredRun(

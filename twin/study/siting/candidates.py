@@ -19,8 +19,8 @@ from twin.study.siting.area import Area
 _CELLS = 200
 _CELLS_PER_SITE = 4  # A large network gets more cells than that, so as to leave a choice.
 _PROBES_PER_SIDE = 300  # Of the area, for a first look at where there is land
-_GRIDS_TRIED = 30  # Each is finer than the last, until this share of the cells wanted have land.
-_ENOUGH_CELLS = 0.9
+_GRIDS_TRIED = 30  # At most. Each is finer than the last, until enough cells have land.
+_ENOUGH_CELLS = 0.9  # As a share of the cells that are wanted
 _SAMPLES = 1_000_000  # Over the whole area. More find narrower summits, and take longer.
 _MIN_SAMPLES_PER_SIDE = 4  # Of a cell
 _SUMMIT_WINDOW = 0.4  # A summit is the highest sample in a square of this share of a cell's side.

@@ -1,8 +1,9 @@
 """`FixTable` says at which points a layout, a subset of the candidates, gives a good enough fix.
 
-The rule is that of `twin coverage`: enough sites must see the point, and the horizontal RMS error
-of the Cramér–Rao bound must be within the accuracy A. A search asks that of millions of pairs of a
-layout and a point, so the rule is put in a form that inverts no matrix.
+The rule is that of `twin coverage` without a power budget: enough sites must have line of sight to
+the point, and the horizontal RMS error of the Cramér–Rao bound must be within the accuracy A. A
+search asks that of millions of pairs of a layout and a point, so the rule is put in a form that
+inverts no matrix.
 
 With the symbols of `twin.geo.cramer_rao`, and all lengths in units of the timing noise σ, the
 Fisher information of the n sites that see a point is

@@ -60,7 +60,7 @@ class Search:
     def run(self, starts: Iterable[Layout]) -> list[Layout]:
         """Search, and return the best layouts that were met, best first.
 
-        None of `starts` covers more than the first of them.
+        The first layout that is returned covers at least as much as any of `starts`.
         """
         to_choose = self._size - len(self._kept)
         if not to_choose:

@@ -1,12 +1,12 @@
 """Chooses the best layout among some candidates, and measures what it covers.
 
-An exact table of what one site sees takes about a second, which is too long for hundreds of
-candidates. And a layout that is the best of thousands on some points does a little better there
+A site's exact skyline, which says what it sees, takes about a second. That is too long for hundreds
+of candidates. And a layout that is the best of thousands on some points does a little better there
 than over the whole area. So there are three stages, each on points of its own:
 
-1. Search all the candidates, on few points, with tables of fewer bearings.
-2. Search the sites of the best layouts again, on many points, with exact tables.
-3. Measure the winner, with exact tables, on points that had no part in choosing it.
+1. Search all the candidates, on few points, with skylines of fewer bearings.
+2. Search the sites of the best layouts again, on many points, with exact skylines.
+3. Measure the winner, with exact skylines, on points that had no part in choosing it.
 """
 
 import math
@@ -25,14 +25,15 @@ from twin.study.siting.area import Area
 from twin.study.siting.fix_table import FixRule, FixTable
 from twin.study.siting.search import Layout, Search, highest_spaced_apart
 
-# The points of the three stages. The last gives a share to about 0.2 percentage points.
+# The points of the three stages. They are Fibonacci numbers, for which the area's lattice is most
+# even. The last gives a share to about 0.2 percentage points.
 _ROUGH_POINTS = 4181
 _FINE_POINTS = 28_657
 _MEASURED_POINTS = 75_025
 # The effort of the two searches for each site, as `Search` counts it.
 _ROUGH_EFFORT = 1e8
 _FINE_EFFORT = 4e7
-# The rough tables share this many bearings, but each has at least the second number.
+# The rough skylines share this many bearings, but each has at least the second number.
 _ROUGH_BEARINGS = 30_000
 _MIN_BEARINGS = 120
 _SHORTLIST_EXTRA = 10  # The second stage has this many candidates besides those of one layout.
@@ -126,7 +127,7 @@ class Selection:
     def table(
         self, indices: Sequence[int], point_count: int, bearings: int | None = None
     ) -> FixTable:
-        """Return the table of some candidates. It is exact, unless `bearings` is given."""
+        """Return the fix table of some candidates, from exact skylines or ones of `bearings`."""
         points = self._probe.placed(self._area.lattice(point_count), self._landscape)
         sites = self._sites[list(indices)]
         seen = np.empty((point_count, len(sites)), bool)

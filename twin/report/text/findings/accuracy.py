@@ -1,4 +1,4 @@
-"""Words the findings on tracks that were not held to their accuracy, or never located."""
+"""Makes the findings on tracks that were outside their accuracy, or never located."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -15,9 +15,9 @@ from twin.world.result import Result, TrackResult
 _WORDING = {
     "not_looked_at": ("it was not looked at", "More fixes, evenly spaced, would help."),
     "unknown": ("the scheduler did not know of it", ""),
-    "plan_lost": ("plans were lost", "Mend that first."),
+    "plan_lost": ("plans were lost", "Solve that first."),
     "unreachable": ("no receiver can fix its band", "Check the shapes and the tuning range."),
-    "silent": ("it was silent", "No scheduler can fix a silent emitter."),
+    "silent": ("it was silent", "No scheduler can locate a silent emitter."),
     "masked": ("too few nodes were in its reach", "Higher or other sites would help."),
     "outage": ("too few nodes were working", SPARE_NODES),
     "not_detected": ("too few nodes detected it", SURER_DETECTION),
@@ -30,12 +30,12 @@ _WORDING = {
         "two positions fitted its fixes",
         "A further node, off the line of the others, would tell them apart.",
     ),
-    "turn": ("it changed course or speed", "More fixes, or a more agile kind, would help."),
+    "turn": ("it changed course or speed", "More fixes, or `kind: agile`, would help."),
 }
 
 
 def accuracy_findings(result: Result) -> Iterator[Finding]:
-    """Yield a finding for each main cause of the tracks not held, and one on those not located."""
+    """Yield a finding for each main cause of lost accuracy, and one on tracks never located."""
     by_cause: defaultdict[str | None, list[TrackResult]] = defaultdict(list)
     for track in sorted(run_headline.tracks_not_held(result), key=_steps_outside, reverse=True):
         by_cause[_cause_of(track)].append(track)

@@ -1,4 +1,4 @@
-"""Words the findings on Θ, and those on lost plans, stand-ins and outages."""
+"""Makes the findings on Θ, and those on lost plans, stand-ins and outages."""
 
 from collections.abc import Iterator
 
@@ -19,8 +19,9 @@ _MIN_SHARE_OF_THETA = 0.05  # A smaller part of Θ makes no finding.
 _MIN_UNHEARD_SHARE = 0.05  # Nor does a smaller part of a survey that was never heard.
 _MIN_IDLE_SHARE = 0.05  # Receivers that idled less than this count as busy.
 _MAX_GAP_AT_BOUND = 0.1  # Within this share of Θ, a scheduler is as good as the bound.
-# Θ has counted neglected tasks already, and an outage that cost no fixes is only worth a mention.
-_MINOR = 0.1
+# A factor on the importance of neglected tasks, which Θ has counted already, and on that of an
+# outage that cost no fixes.
+_MINOR_IMPORTANCE = 0.1
 _NO_PART = ThetaPart(0.0, [])
 
 SPARE_NODES = "More nodes than a fix needs would help."
@@ -59,16 +60,14 @@ def _explain(result: Result, cause: str, part: ThetaPart) -> str:
     if cause in BEYOND_ANY_SCHEDULER:
         return f"{share} is beyond any scheduler: {tasks} {were} {_BEYOND_ANY_SCHEDULER[cause]}"
     if cause == "unknown":
-        return (
-            f"{share} fell due while the scheduler did not know of {tasks}. {find_sooner(result)}"
-        )
+        return f"{share} arose while the scheduler did not know of {tasks}. {find_sooner(result)}"
     if cause == "not_detected":
         return f"{share} is from looks at {tasks} that too few nodes detected. {SURER_DETECTION}"
     if cause == "mistimed":
         fixable = sum(map(steps_in_reach, tracks)) / sum(track.active_steps for track in tracks)
         remedy = _near_bound(result) or "It takes more looks, or better timed ones."
         return (
-            f"{share} is from missed chances to fix {tasks}, on air and in reach in only "
+            f"{share} is from missed opportunities to fix {tasks}, on air and in reach in only "
             f"{percent(fixable)} of the steps. {remedy}"
         )
     if cause == "not_chosen":
@@ -120,7 +119,7 @@ def _lost_plans(result: Result, part: ThetaPart) -> Iterator[Finding]:
     late = "A longer deadline or a quicker scheduler would help."
     remedies = {
         "deadline_misses": result.starvation.describe() if result.starvation else late,
-        "scheduler_errors": f"Mend the scheduler, starting with plan {min(crashes, default=0)}.",
+        "scheduler_errors": f"Debug the scheduler, starting with plan {min(crashes, default=0)}.",
         "stand_ins": "A longer deadline may help.",
     }
     for field, alarm in run_headline.lapses(result).items():
@@ -128,7 +127,7 @@ def _lost_plans(result: Result, part: ThetaPart) -> Iterator[Finding]:
         sentences = [alarm, remedies[field]]
         importance = plans / result.plans
         if part.theta and field != "stand_ins":
-            sentences.insert(1, f"{_share_of_theta(result, part)} fell due in lost plans.")
+            sentences.insert(1, f"{_share_of_theta(result, part)} arose in lost plans.")
             importance += plans / lost * part.theta / result.demand
         yield Finding(" ".join(sentences), None, importance)
 
@@ -142,10 +141,10 @@ def _outages(result: Result, part: ThetaPart) -> Iterator[Finding]:
         down_share = result.receiver_down_share or 0
         if down_share:
             text += f" That took {percent(down_share)} of the receivers' time."
-        yield Finding(text, None, _MINOR * down_share, is_of_outages=True)
+        yield Finding(text, None, _MINOR_IMPORTANCE * down_share, is_of_outages=True)
         return
     text += (
-        f" {_share_of_theta(result, part)} fell due while too few nodes worked to fix "
+        f" {_share_of_theta(result, part)} arose while too few nodes worked to fix "
         f"{name_tasks(part.tasks)}. {SPARE_NODES}"
     )
     yield Finding(text, part.tasks[0].id, part.theta / result.demand, is_of_outages=True)
@@ -166,7 +165,7 @@ def _neglect(result: Result, parts: dict[str, ThetaPart]) -> Iterator[Finding]:
             f"The scheduler never fixed {name_tasks(tracks)}, although it could have. "
             "Θ hides such neglect, so compare by worst_served.share_of_goal too."
         )
-        yield Finding(text, tracks[0].id, _MINOR * len(tracks) / len(result.tracks))
+        yield Finding(text, tracks[0].id, _MINOR_IMPORTANCE * len(tracks) / len(result.tracks))
     surveys = [
         task
         for task in passed_over
@@ -179,7 +178,7 @@ def _neglect(result: Result, parts: dict[str, ThetaPart]) -> Iterator[Finding]:
             f"{percent(worst.never_observed_share)} of survey {quote(worst.id)}. Either the "
             "scheduler passed it over, or no receiver can tune to it."
         )
-        yield Finding(text, worst.id, _MINOR * result.never_observed_share)
+        yield Finding(text, worst.id, _MINOR_IMPORTANCE * result.never_observed_share)
 
 
 def _outside_theta(result: Result) -> Iterator[Finding]:

@@ -1,8 +1,9 @@
 """The suite `bench1`: ten families of random scenarios, with ten instances of each.
 
 This package is frozen. Any change to a number in it, or to the order of the draws, gives other
-scenarios, with which published results could not be compared. To change a family, copy the package
-under a new name, and add that to `SUITES` in `suite.py`.
+scenarios, with which published results could not be compared. To change a family, make a new
+suite: copy the package's Python files under the next name, point their imports at the copy, add it
+to `SUITES` in `suite.py`, and run `tools/leaderboard --suite NAME`.
 
     draws.py          the hardware, surveys and emitters that several families draw
     without_sites.py  the families in which a fix only counts, and gives no position

@@ -15,7 +15,7 @@ from twin.study.bench.bench1.draws import (
 )
 from twin.study.bench.scenario_rng import ScenarioData, ScenarioRng
 
-_MAX_SHARE_OF_TIME_ON_AIR = 0.7  # No link's goal is higher, since no scheduler could meet it.
+_MAX_SHARE_OF_TIME_ON_AIR = 0.7  # A link's goal is at most this share of its time on air.
 
 
 def light(rng: ScenarioRng) -> ScenarioData:

@@ -8,7 +8,8 @@ error as large as the greatest of a, σ and e₀:
     τ = (3 · max(a, σ, e₀)² / 2q)^⅓
 
 1. The last fix is to blame if it left half of the squared error (e₀² ≥ e² / 2). It is also to blame
-   for a time τ if it was not good enough (σ > a or e₀ > a), or if it or the fix before was a ghost.
+   during the τ after it, if it was not good enough (σ > a or e₀ > a), or if it or the fix before
+   was a *ghost*: a solution that is further from the truth than a, and than 5 standard deviations.
    The cause is then `ambiguous` after a ghost, and otherwise `poor_geometry`. That includes plain
    timing noise and clock errors, since it is the geometry that turns them into metres.
 
@@ -30,7 +31,11 @@ error as large as the greatest of a, σ and e₀:
 
 3. `turn` replaces `poor_geometry` from rule 1, unless the fix could explain the error (a < σ and
    e ≤ 2σ). It replaces `not_looked_at` within τ of the last fix. In both cases, a straight flight
-   must have left an error of at most a, and at most half of the squared error.
+   must have left an error of at most a, and at most half of the squared error. That flight is
+   tried from the last fix, and from the earlier of the fix before and τ / 2 before the last.
+
+`masked` is wider here than among the causes of a step without a fix, where it means the terrain
+alone, and where `unreachable` has the horizon and weak signals.
 
 `ledger.py` applies rules 1 and 3, `gaps.py` rule 2, and `turns.py` works out the straight flight.
 Like the scores, this package sees the truth, and nothing in it reaches a request.

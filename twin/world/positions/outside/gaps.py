@@ -5,18 +5,30 @@ from collections.abc import Sequence
 import numpy as np
 
 from twin.model.arrays import Floats, Integers
+from twin.world.result import OUTSIDE_CAUSES
 
-NOT_LOOKED_AT, SILENT, MASKED, TOO_FEW_NODES, POOR_GEOMETRY, AMBIGUOUS, TURN = range(7)
-"""The causes, by their places in `OUTSIDE_CAUSES`."""
+# The causes, by their places in `OUTSIDE_CAUSES`. A new one is worded in `cause_wording.py` and
+# `findings/accuracy.py` of `twin/report/text/`, and drawn by the page's `run/causes.js`.
+NOT_LOOKED_AT, SILENT, MASKED, TOO_FEW_NODES, POOR_GEOMETRY, AMBIGUOUS, TURN = range(
+    len(OUTSIDE_CAUSES)
+)
 
-# A step's *state* says how near the track came to a position. It is a place in this tuple, which
-# has the values of `CauseLedger.obstacles`.
-STATES = ("silent", "masked", "outage", "none", "not_detected")
+# A step's *state* counts the conditions for a position that held in it, each of which needs those
+# before it. These are the states' names in `CauseLedger.obstacles`, by the first thing that failed.
+STATES = (
+    "silent",  # 0
+    "masked",  # 1: The target was on air.
+    "outage",  # 2: Enough nodes were in its reach too.
+    "none",  # 3: Enough of those worked, so there was no obstacle.
+    "not_detected",  # 4: They were even tuned to it, but too few detected it.
+)
 _CAUSE_OF_STATE = np.array([SILENT, MASKED, TOO_FEW_NODES, NOT_LOOKED_AT])
 
-# A track's history has six numbers. The first four are the last steps so far with a state of at
-# least 1, 2, 3 and 4. The others are the step and the cause of the last fix that it did not take.
-_UNDETECTED_STEP, _FAILED_STEP, _FAILED_CAUSE = 3, 4, 5
+# The columns of a track's history. Column k of the first four has the last step whose state was
+# above k. The other two have the step and the cause of the last fix that the track did not take.
+_ON_AIR_STEP, _IN_REACH_STEP, _WORKING_STEP, _UNDETECTED_STEP, _FAILED_STEP, _FAILED_CAUSE = range(
+    6
+)
 _ONGOING = 2**40  # in place of a last step, while the state lasts
 _LONG_AGO = -_ONGOING
 
@@ -49,8 +61,8 @@ class GapHistory:
         for step, row, state in changes:
             before, self._states[row] = self._states[row], state
             from_then_on = latest[step - steps.start :, row]
-            from_then_on[:, before:state] = _ONGOING
-            from_then_on[:, state:before] = step - 1
+            from_then_on[:, before:state] = _ONGOING  # the conditions that have begun to hold
+            from_then_on[:, state:before] = step - 1  # those that have ceased to
         for step, row, cause in sorted(failures):
             latest[step - steps.start :, row, _FAILED_STEP:] = step, cause
         self._first_step = steps.start
@@ -70,7 +82,8 @@ class GapHistory:
         latest = self._latest[steps - self._first_step, rows]
         half_gap = (gap_steps + 1) // 2
         before_window = steps - np.minimum(half_gap, coast_steps)
-        causes = _CAUSE_OF_STATE[(latest[:, :3] > before_window[:, None]).sum(axis=1)]
+        held_in_window = latest[:, _ON_AIR_STEP : _WORKING_STEP + 1] > before_window[:, None]
+        causes = _CAUSE_OF_STATE[held_in_window.sum(axis=1)]
         was_undetected = latest[:, _UNDETECTED_STEP] > latest[:, _FAILED_STEP]
         try_causes = np.where(was_undetected, TOO_FEW_NODES, latest[:, _FAILED_CAUSE])
         try_steps = np.maximum(latest[:, _UNDETECTED_STEP], latest[:, _FAILED_STEP])

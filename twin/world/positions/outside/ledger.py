@@ -22,7 +22,7 @@ from twin.world.targets import Target
 # A solution is a ghost beyond this NEES, which is 5 standard deviations from the truth. The solver
 # calls two solutions distinct at the same distance.
 _MIN_GHOST_NEES = 25.0
-_HALF_OF_SQUARE = 0.5**0.5  # An error of this share of another has half of its square.
+_SQRT_HALF = 0.5**0.5  # An error of this share of another has half of its square.
 _WITHIN = -1  # in place of a cause, for a track that is within its accuracy or not active
 _NAMES = (*OUTSIDE_CAUSES, None)
 
@@ -197,16 +197,18 @@ class OutsideLedger:
         last_fixes: Floats,
     ) -> Integers:
         """Return the causes of n steps outside accuracy. `last_fixes` is (columns, n)."""
-        fix_steps, sigmas_m, left_m, is_ghost, previous_steps, follows_ghost = last_fixes
+        fix_steps, sigmas_m, errors_after_fix_m, is_ghost, previous_steps, follows_ghost = (
+            last_fixes
+        )
         accuracies_m = self._accuracies_m[rows]
         gap_steps = steps - fix_steps
-        scales_m = np.maximum(accuracies_m, np.maximum(sigmas_m, left_m))
+        scales_m = np.maximum(accuracies_m, np.maximum(sigmas_m, errors_after_fix_m))
         coast_steps = np.ceil(self._coast_factors[rows] * scales_m ** (2 / 3))
         is_recent = (gap_steps <= coast_steps) & (sigmas_m > 0)
         is_misled = is_ghost + follows_ghost > 0
 
         was_flawed = is_misled | (scales_m > accuracies_m)
-        blames_fix = (left_m >= _HALF_OF_SQUARE * errors_m) | (is_recent & was_flawed)
+        blames_fix = (errors_after_fix_m >= _SQRT_HALF * errors_m) | (is_recent & was_flawed)
         causes = np.where(
             blames_fix,
             np.where(is_misled, gaps.AMBIGUOUS, gaps.POOR_GEOMETRY),
@@ -226,7 +228,7 @@ class OutsideLedger:
             remaining_m = self._straight_flight.remaining_errors_m(
                 rows[asked], steps[asked], error_vectors_m[asked], since
             )
-            limits_m = np.minimum(accuracies_m, _HALF_OF_SQUARE * errors_m)[asked]
+            limits_m = np.minimum(accuracies_m, _SQRT_HALF * errors_m)[asked]
             causes[asked[remaining_m <= limits_m]] = gaps.TURN
         return causes
 
