@@ -32,6 +32,7 @@ _BAND_BYTES = 25  # one band of one receiver in one step of plans.jsonl
 _TIMELINE_LINE_BYTES = 200
 _TIMELINE_FIX_BYTES = 6  # A track's id is there too, in each plan that fixes it.
 _TASK_BYTES = 1500  # in the summary, the table of tasks, the scenario and the events
+_WAYPOINT_BYTES = 48  # in the scenario
 
 # More samples follow a changing world more closely, and delay every run that has a folder.
 _SAMPLED_STEPS = 5
@@ -70,6 +71,7 @@ def estimate_bytes(truth: GroundTruth, storage: Storage) -> tuple[float, float]:
     bands = max(((len(shape) + 1) // 2 for shape in system.widest_shapes()), default=1)
     of_others = step_count * system.receivers * bands * _BAND_BYTES + plans * _TIMELINE_LINE_BYTES
     of_others += (len(truth.tracks) + len(truth.surveys)) * _TASK_BYTES
+    of_others += sum(len(track.path or ()) for track in truth.scenario.tracks) * _WAYPOINT_BYTES
     timeline_bytes = sum(
         rate * _TIMELINE_FIX_BYTES
         + min(rate, 1 / system.steps_per_plan) * (len(track.id) + _TIMELINE_FIX_BYTES)
