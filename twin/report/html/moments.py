@@ -31,6 +31,7 @@ from twin.report.folders.stored_run import StoredRun
 from twin.report.html.timeline import Spell, Timeline, TrackHistory
 from twin.report.text import cause_wording, run_headline
 from twin.report.text.findings import findings
+from twin.report.text.findings.accuracy import accuracy_findings
 
 _BEYOND_HELP = ("silent", "unreachable", "masked", "plan_lost", "unknown")
 _MAX_OUTAGES_EXAMINED = 12  # The longest are, since each costs a pass over all tracks.
@@ -86,11 +87,13 @@ def main_moments(run: StoredRun, timeline: Timeline) -> list[Moment]:
         and not (finding.is_of_outages and (names_victim or finding.task is None))
     ]
     found += _first_lost_plan(run.truth.system, timeline)
+    of_accuracy = set(accuracy_findings(run.result))
     active_ids = {*timeline.tracks, *(s.id for s in run.result.surveys if s.active_steps)}
     for finding in of_summary[:_MAX_OF_SUMMARY]:
         track = timeline.tracks.get(finding.task or "")
         task = finding.task if finding.task in active_ids else None
-        found.append(Moment(finding.text, _worst_step(track) if track else None, task))
+        step = _worst_step(track, finding in of_accuracy) if track else None
+        found.append(Moment(finding.text, step, task))
     named = {moment.task for moment in found}
     found += [moment for moment in longest_spells(run, timeline) if moment.task not in named]
     return found[:_MAX_MOMENTS]
@@ -154,18 +157,15 @@ def longest_spells(run: StoredRun, timeline: Timeline) -> Iterator[Moment]:
         yield Moment(text + _describe_gap(system, spell), spell.step, track.spec.id)
 
 
-def _worst_step(track: TrackHistory) -> int:
-    """Return a step of a track's longest lapse or longest gap, whichever is the greater fault.
+def _worst_step(track: TrackHistory, is_of_accuracy: bool) -> int:
+    """Return a step of a track's longest lapse, for a finding on accuracy, or of its longest gap.
 
-    A lapse that has the track's main cause is preferred, since a finding names that cause.
+    A lapse that has the track's main cause is preferred, since the finding names that cause.
     """
-    held_share = track.result.held_share
-    spells = track.gaps(1)
-    if held_share is not None and held_share < track.result.share_of_goal:
-        steps_by_cause = track.result.outside_steps or {}
-        lapses = track.lapses(_MAX_LAPSES_EXAMINED)
-        lapses.sort(key=lambda lapse: -steps_by_cause.get(lapse.cause or "", 0))
-        spells = lapses or spells
+    steps_by_cause = track.result.outside_steps or {}
+    lapses = track.lapses(_MAX_LAPSES_EXAMINED) if is_of_accuracy else []
+    lapses.sort(key=lambda lapse: -steps_by_cause.get(lapse.cause or "", 0))
+    spells = lapses or track.gaps(1)
     return spells[0].step if spells else track.life.start
 
 

@@ -23,6 +23,7 @@ from twin.report.html.timeline import Timeline
 from twin.report.text import run_headline, run_wording
 from twin.report.text.findings import findings
 from twin.study.files import damage_reported
+from twin.study.garbage import rare_collections
 from twin.world.result import Result
 
 _MAX_LARGE_HEADLINE = 120  # characters. A longer headline is set in smaller type.
@@ -70,7 +71,7 @@ def run_content(folder: Path) -> PageContent:
     title = run_wording.heading(result)
     if not result.plans:
         return PageContent(title, _headline(result) + _failures(folder, result), (), {})
-    with damage_reported(folder, REMEDY):
+    with damage_reported(folder, REMEDY), rare_collections():
         timeline = Timeline(run)
         found = moments.main_moments(run, timeline)
         data = run_data(run, timeline, found)
@@ -164,7 +165,10 @@ def _goal_sections(data: dict[str, Any]) -> str:
 def _time_sections(data: dict[str, Any]) -> str:
     parts = [section("Θ over time", "Θ if the run had ended at each moment.", plot("theta"))]
     if any(seconds is not None for seconds in data["construction"]):
-        caption = "The time from request to reply for each plan, on a logarithmic scale."
+        caption = (
+            "The time from request to reply, on a logarithmic scale. In a long run, a point is the "
+            "slowest of several plans."
+        )
         parts.append(section("Construction time", caption, plot("construction")))
     return "".join(parts)
 

@@ -28,7 +28,8 @@ export const PLOT_MARGIN_BOTTOM_PX = 48;
 
 export const isNarrow = () => globalThis.innerWidth <= NARROW_SCREEN_PX;
 export const km = metres => metres / 1000;
-export const percent = share => `${+(100 * share).toPrecision(3)}%`;
+export const percent = share =>
+  share > 0.999 && share < 1 ? ">99.9%" : `${+(100 * share).toPrecision(3)}%`;
 export const describeBand = ([low, high]) => `${low} – ${high} MHz`;
 
 /** Creates an element that holds plain text, so that a name is never read as HTML. */

@@ -7,7 +7,7 @@ import { hasPoints, STEPS, toSeconds } from "./record.js";
 import { follow } from "./state.js";
 import { followCursor, touchLayout } from "./time_chart.js";
 
-const MAX_CONSTRUCTION_POINTS = 5000; // Of each colour.
+const MAX_CONSTRUCTION_POINTS = 500; // Of each colour.
 
 const wholeRunAxis = () => axis("time (s)", { range: [0, toSeconds(STEPS)] });
 

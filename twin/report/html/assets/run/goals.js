@@ -39,7 +39,8 @@ function showTrackGoals() {
     chosenMarks(x.filter(i => tracks[i] === state.task)),
   ];
   draw("tracks", traces.filter(hasPoints), {
-    barmode: "stack", xaxis, yaxis: shareAxis("share of the goal"), ...touchLayout(),
+    barmode: "stack", bargap: tracks.length > 150 ? 0 : 0.2,
+    xaxis, yaxis: shareAxis("share of the goal"), ...touchLayout(),
   });
   chooseOnClick("tracks");
 }

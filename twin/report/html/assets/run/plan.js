@@ -20,6 +20,7 @@ const NODE_LANE_HEIGHT = 0.8 / data.nodes;
 const SURVEY_Y = -0.35;
 const EMITTER_Y = 0.05;
 const MAX_STEPS_LABELLED = 30;
+const MAX_FIXES_DRAWN = 500; // More would hide the bands, so only the chosen track's are drawn.
 
 const planAtCursor = () => Math.floor(state.step / data.stepsPerPlan);
 
@@ -71,7 +72,24 @@ function outageTrace(firstStep, stopStep) {
   return trace;
 }
 
-/** Returns the traces of the surveys and emitters that exist during the plan, and of its fixes. */
+/** Returns the fixes in these steps, each with its `track`, `band` and `row` in the plan. */
+function fixesIn(firstStep, stopStep) {
+  const steps = Array.from({ length: stopStep - firstStep }, (_, i) => firstStep + i);
+  return EMITTERS.flatMap(({ track, band, fixed }) => steps.filter(step => isWithin(fixed, step))
+    .map(step => ({ track, band, row: step - firstStep + 1 })));
+}
+
+function fixTrace(fixes) {
+  return {
+    name: "fix", mode: "markers", hoverinfo: "text",
+    x: fixes.map(fix => bandCentre(fix.band)), y: fixes.map(fix => fix.row),
+    text: fixes.map(fix => `${escapeLabel(fix.track.id)} fixed`),
+    customdata: fixes.map(fix => fix.track.id),
+    marker: { symbol: "diamond", size: 8, color: FIX_COLOUR, line: { color: INK, width: 1 } },
+  };
+}
+
+/** Returns the traces of the surveys and the emitters that exist during the plan. */
 function taskTraces(firstStep, stopStep) {
   const exists = ({ life }) => life[0] < stopStep && life[1] > firstStep;
   const surveys = bandTrace("survey", "#b9c4ce", 0.25);
@@ -80,21 +98,10 @@ function taskTraces(firstStep, stopStep) {
     addBand(surveys, survey.band, SURVEY_Y, escapeLabel(survey.id), survey.id);
   }
   const emitters = bandTrace("emitter", GREY, 0.35);
-  const fixes = {
-    name: "fix", mode: "markers", x: [], y: [], text: [], customdata: [], hoverinfo: "text",
-    marker: { symbol: "diamond", size: 8, color: FIX_COLOUR, line: { color: INK, width: 1 } },
-  };
-  for (const { track, band, fixed } of EMITTERS.filter(exists)) {
+  for (const { track, band } of EMITTERS.filter(exists)) {
     addBand(emitters, band, EMITTER_Y, escapeLabel(track.id), track.id);
-    for (let step = firstStep; step < stopStep; step++) {
-      if (!isWithin(fixed, step)) continue;
-      fixes.x.push(bandCentre(band));
-      fixes.y.push(step - firstStep + 1);
-      fixes.text.push(`${escapeLabel(track.id)} fixed`);
-      fixes.customdata.push(track.id);
-    }
   }
-  return [surveys, emitters, fixes];
+  return [surveys, emitters];
 }
 
 /** Returns dashed lines down the plan, at the chosen task's frequencies. */
@@ -128,7 +135,10 @@ function showPlan() {
   const firstStep = plan * steps;
   const stopStep = firstStep + steps;
   const isLost = data.failures.some(([lostPlan]) => lostPlan === plan);
-  byId("plan-note").textContent = describePlan(plan, firstStep, stopStep, isLost);
+  const fixes = fixesIn(firstStep, stopStep);
+  const isCrowded = fixes.length > MAX_FIXES_DRAWN;
+  byId("plan-note").textContent = describePlan(plan, firstStep, stopStep, isLost) +
+    (isCrowded ? ` Of its ${fixes.length} fixes, only the chosen track's are drawn.` : "");
   byId("plan-number").value = plan;
 
   const traces = [
@@ -136,6 +146,7 @@ function showPlan() {
     ...tuningTraces(firstStep),
     chosenTrace(steps),
     ...taskTraces(firstStep, stopStep),
+    fixTrace(fixes.filter(fix => !isCrowded || fix.track === state.task)),
   ];
   const row = state.step - firstStep + 1;
   const rowNames = ["tasks", ...Array.from({ length: steps }, (_, step) => `${step + 1}`)];

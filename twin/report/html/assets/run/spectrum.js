@@ -174,11 +174,16 @@ function showView(ranges) {
   showSpectrum();
 }
 
+/** Zooms in on the cursor in time, and on the chosen task in frequency. */
 function zoomToCursor() {
   const [start, stop] = view.times;
   const half = Math.max((stop - start) / ZOOM_FACTOR, toSeconds(MIN_STEPS_IN_VIEW)) / 2;
   const now = toSeconds(state.step + 0.5);
-  showView({ ...view, times: [Math.max(0, now - half), Math.min(toSeconds(STEPS), now + half)] });
+  const times = [Math.max(0, now - half), Math.min(toSeconds(STEPS), now + half)];
+  const chosen = frequenciesOf(state.task);
+  const margin = (view.frequencies[1] - view.frequencies[0]) / ZOOM_FACTOR / 2;
+  const around = [Math.min(...chosen) - margin, Math.max(...chosen) + margin];
+  showView({ times, frequencies: chosen.length ? around : view.frequencies });
 }
 
 byId("spectrum-in").onclick = zoomToCursor;

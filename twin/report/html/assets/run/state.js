@@ -23,14 +23,22 @@ export function follow(elementId, inputs, show) {
   if (element || !elementId) views.push({ element, inputs, show, shown: null });
 }
 
+export const setBusy = isBusy => document.querySelector("main").ariaBusy = isBusy;
+
+/** Draws a view if it is out of date, and tells whether it was. */
 function refresh(view) {
   const inputs = view.inputs();
-  if (view.shown?.every((input, i) => input === inputs[i])) return;
+  if (view.shown?.every((input, i) => input === inputs[i])) return false;
   view.shown = inputs;
   view.show();
+  return true;
 }
 
-export const setBusy = isBusy => document.querySelector("main").ariaBusy = isBusy;
+/** Draws the views that wait, one at a time, so that the page answers the reader in between. */
+function catchUp() {
+  if (views.some(refresh)) timer = setTimeout(catchUp);
+  else setBusy(false);
+}
 
 function refreshAll() {
   views.forEach(refresh);
@@ -53,7 +61,7 @@ export function update({ step = state.step, task = state.task }, { reveal } = {}
   }
   setBusy(true);
   for (const view of views) if (isOnScreen(view)) refresh(view);
-  timer = setTimeout(refreshAll, PAUSE_MS);
+  timer = setTimeout(catchUp, PAUSE_MS);
 }
 
 /** Returns what a legend calls the chosen task. */
