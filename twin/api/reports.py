@@ -1,4 +1,4 @@
-"""`twin.write_report`: the HTML report of a stored run or comparison."""
+"""`twin.write_report`: the HTML report of a stored run, comparison or benchmark."""
 
 from pathlib import Path
 
@@ -7,10 +7,11 @@ from twin.errors import InputError
 
 
 def write_report(folder: StrPath, *, run: str | None = None) -> Path:
-    """Write `report.html` in the folder of a run or a comparison, as `twin report` does.
+    """Write `report.html` in the folder of a stored result, as `twin report` does.
 
     Args:
-        folder: A folder that `twin.run`, `twin.replay` or `twin.compare` wrote, as its `out`.
+        folder: A folder that `twin.run`, `twin.replay`, `twin.compare` or `twin.bench` wrote, as
+            its `out`.
         run: For a comparison, a run that should also get a full report of its own, by replaying its
             plans. Give `"SCHEDULER:SEED"`, the start of its key in `runs.csv`, or `"all"`. By
             default only the comparison's report is written.
@@ -19,8 +20,7 @@ def write_report(folder: StrPath, *, run: str | None = None) -> Path:
         The path of the report. If `run` selects exactly one run, it is the path of that run's.
 
     Raises:
-        InputError: The folder holds no readable run or comparison, or `run` matches no run or is
-            ambiguous.
+        InputError: The folder holds no readable result, or `run` matches no run or is ambiguous.
     """
     from twin.report.folders.compared_runs import open_runs
     from twin.report.html import page

@@ -1,4 +1,4 @@
-"""`twin report` writes the HTML report of a run or a comparison that is stored in a folder."""
+"""`twin report` writes the HTML report of a stored run, comparison or benchmark."""
 
 from pathlib import Path
 from typing import Annotated
@@ -13,10 +13,10 @@ _RUN_HELP = (
 
 
 def report(
-    folder: Annotated[Path, argument("DIR", "The --out folder of a run or a comparison.")],
+    folder: Annotated[Path, argument("DIR", "The --out folder of a run, comparison or benchmark.")],
     run: Annotated[OptionalText, flag("--run", "RUN", _RUN_HELP)] = None,
 ) -> None:
-    """Write report.html for a run or a comparison."""
+    """Write report.html for a run, comparison or benchmark."""
     from twin.report.terminal.console import note
 
     page = twin.write_report(folder, run=run)

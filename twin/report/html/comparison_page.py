@@ -12,7 +12,7 @@ from twin.report.folders.comparison_folder import read_comparison
 from twin.report.folders.run_folder import REPORT
 from twin.report.formatting import count, figure, one_line
 from twin.report.html import markup
-from twin.report.html.dot_plot import DotRow, dot_plot
+from twin.report.html.dot_plot import DotRow, colour_class, dot_plot
 from twin.report.html.markup import Html, PageContent, plot, section, table, tag
 from twin.report.html.overview_table import overview_section
 from twin.report.text import comparison_verdict, comparison_wording
@@ -25,7 +25,6 @@ from twin.study.survivors import why_no_best
 _MAX_CAUSES_SHOWN = 30
 _MAX_CAUSES_UNFOLDED = 3  # If there are more, all start folded.
 _MAX_RUNS_LISTED = 2000
-_COLOURS = 7  # The number of classes `colour-N` in report.css.
 
 
 def comparison_content(folder: Path) -> PageContent:
@@ -75,13 +74,9 @@ def _bound_applies(metric: Metric) -> bool:
     return metric == Metric()
 
 
-def _colour_class(index: int) -> str:
-    return f"colour-{index % _COLOURS}"
-
-
 def _sweep_section(chart: SweepChart, index: int) -> str:
-    keys = [tag("span", one_line(name), _colour_class(i)) for i, name in enumerate(chart.lines)]
-    if _bound_curve(chart):
+    keys = [tag("span", one_line(name), colour_class(i)) for i, name in enumerate(chart.lines)]
+    if chart.bounds:
         keys.append(tag("span", "lower bound (dashed)"))
     footnotes = comparison_wording.sweep_caveats(chart)
     caption = f"{comparison_wording.explain_margin()} The bars show the same intervals."
@@ -101,7 +96,7 @@ def _sweep_data(chart: SweepChart) -> dict[str, Any]:
     """Return one chart for the script. `margins` are half-widths of 95% intervals, or None."""
     return {
         "metric": chart.metric.label,
-        "axis": f"{chart.short_key} ({chart.unit})" if chart.unit else chart.short_key,
+        "axis": chart.axis_label,
         "lines": [
             {
                 "name": name,
@@ -113,20 +108,8 @@ def _sweep_data(chart: SweepChart) -> dict[str, Any]:
             }
             for name, line in chart.lines.items()
         ],
-        "bound": _bound_curve(chart),
+        "bound": chart.bounds,
     }
-
-
-def _bound_curve(chart: SweepChart) -> list[list[float]]:
-    """Return [swept value, mean lower bound] for each value that has a bound, in rising order."""
-    if not _bound_applies(chart.metric):
-        return []
-    bounds = {
-        value: summary.bound_mean
-        for line in chart.lines.values()
-        for value, summary in line.items()
-    }
-    return sorted([value, bound] for value, bound in bounds.items() if bound is not None)
 
 
 def _scenario_section(comparison: Comparison, summaries: Sequence[SchedulerSummary]) -> str:
@@ -162,16 +145,16 @@ def _plot_seeds(comparison: Comparison, summaries: Sequence[SchedulerSummary]) -
             for run in runs
             if run.scheduler == summary.scheduler and run.metric_value is not None
         ]
-        colour = _colour_class(schedulers.index(summary.scheduler))
+        colour = colour_class(schedulers.index(summary.scheduler))
         name = summary.scheduler if summary.ranked else f"{summary.scheduler} (not ranked)"
-        rows.append(DotRow(name, summary.metric_mean, summary.margin, dots, colour))
+        rows.append(DotRow(name, summary.metric_mean, summary.interval, dots, colour))
 
     bounds = {run.seed: run.bound for run in runs if run.bound is not None}
     if bounds and _bound_applies(comparison.metric):
         dots = [_seed_dot(seed, bound) for seed, bound in bounds.items()]
         rows.append(DotRow("lower bound", sum(bounds.values()) / len(bounds), None, dots))
     caption = f"{comparison.metric.label}: a dot for each seed, and a diamond for the mean."
-    if any(row.margin for row in rows):
+    if any(row.interval for row in rows):
         caption += " A bar is the 95% confidence interval of that mean."
     return dot_plot(rows, caption) if rows else ""
 
@@ -186,7 +169,7 @@ def _plot_differences(pairs: Sequence[Pair], metric: Metric) -> str:
         DotRow(
             name=f"{pair.scheduler} − {pair.against}",
             mean=pair.difference,
-            margin=None if pair.high is None else pair.high - pair.difference,
+            interval=None if pair.low is None or pair.high is None else (pair.low, pair.high),
             css_class="" if pair.is_clear and not pair.caveat else "unclear",
         )
         for pair in pairs

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from twin.report.formatting import one_line
 from twin.report.html.markup import tag
 
+COLOURS = 7  # The number of classes `colour-N` in report.css.
 _ROUNDING_TOLERANCE = 1e-9
 
 
@@ -19,25 +20,28 @@ class DotRow(NamedTuple):
 
     Attributes:
         mean: The value that is marked with a diamond.
-        margin: Half the width of the interval around the mean, or None if there is none.
+        interval: The two ends of the interval around the mean, or None if there is none.
         dots: The value and the tooltip of each dot.
         css_class: The row's class in `report.css`, which gives a colour or a hollow diamond.
     """
 
     name: str
     mean: float
-    margin: float | None
+    interval: tuple[float, float] | None
     dots: Sequence[tuple[float, str]] = ()
     css_class: str = ""
+
+
+def colour_class(index: int) -> str:
+    return f"colour-{index % COLOURS}"
 
 
 def dot_plot(rows: Sequence[DotRow], caption: str) -> str:
     """Return the plot as HTML. Its axis always includes 0, which is marked by a darker line."""
     values = [0.0]
     for row in rows:
-        margin = row.margin or 0
         values += [value for value, _ in row.dots]
-        values += [row.mean - margin, row.mean + margin]
+        values += [row.mean, *(row.interval or ())]
     ticks = _round_ticks(min(values), max(values))
 
     grid = "".join(
@@ -60,9 +64,9 @@ def _marks(row: DotRow, ticks: Sequence[float]) -> str:
         top = 22 + index * 37 % 56  # Scattered from 22% to 77%, so that equal values stay apart.
         style = f"{_left(value, ticks)};top:{top}%"
         marks += f'<i class="dot" style="{style}" title="{escape(tooltip)}"></i>'
-    if row.margin:
-        width = 200 * row.margin / (ticks[-1] - ticks[0])
-        style = f"{_left(row.mean - row.margin, ticks)};width:{width:.2f}%"
+    if row.interval:
+        low, high = row.interval
+        style = f"{_left(low, ticks)};width:{100 * (high - low) / (ticks[-1] - ticks[0]):.2f}%"
         marks += f'<i class="interval" style="{style}"></i>'
     return marks + f'<i class="centre" style="{_left(row.mean, ticks)}" title="{row.mean:.4g}"></i>'
 

@@ -53,6 +53,15 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str]], css_class: str 
     return f'<div class="scroll"><table class="{css_class}">{head}{body}</table></div>'
 
 
+def wide_table(
+    headers: Sequence[str], rows: Iterable[Sequence[str]], css_class: str = "overview"
+) -> str:
+    """Return a table whose rows become cards wherever its many columns do not fit."""
+    # report.css measures this box in ems, and so learns how much room each column has.
+    box = f'<div class="wide" style="font-size:{len(headers)}px">'
+    return f"{box}{table(headers, rows, css_class)}</div>"
+
+
 def _row(cells: Sequence[str], headers: Sequence[str]) -> str:
     labels = headers or [""] * len(cells)
     return "<tr>" + "".join(map(_cell, cells, labels)) + "</tr>"

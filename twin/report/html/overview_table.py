@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from twin.report.html.markup import Html, link, section, table, tag
+from twin.report.html.markup import Html, link, section, tag, wide_table
 from twin.report.text.comparison_overview import Cell, Overview
 
 
@@ -14,13 +14,11 @@ def overview_section(overview: Overview, anchors: Mapping[str, str]) -> str:
         name = link(row.scenario, f"#{anchor}") if anchor else row.scenario
         verdict = [row.verdict] if overview.has_verdicts else []
         rows.append([name, *map(_cell, row.cells), *verdict])
-    # report.css measures this box in ems, and so learns how much room each column has.
-    box = f'<div id="overview" style="font-size:{len(overview.headers)}px">'
     css_class = "overview with-verdicts" if overview.has_verdicts else "overview"
     return section(
         overview.title,
         "",
-        f"{box}{table(overview.headers, rows, css_class)}</div>",
+        f'<div id="overview">{wide_table(overview.headers, rows, css_class)}</div>',
         *(tag("p", footnote, "alarm") for footnote in overview.footnotes),
         tag("p", overview.caption, "caption"),
     )

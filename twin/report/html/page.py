@@ -9,7 +9,9 @@ from pathlib import Path
 from urllib.parse import quote
 
 from twin.errors import InputError
+from twin.report.folders.benchmark_folder import is_benchmark
 from twin.report.folders.run_folder import REPORT, SUMMARY
+from twin.report.html.benchmark_page import benchmark_content
 from twin.report.html.comparison_page import comparison_content
 from twin.report.html.markup import PageContent, tag
 from twin.report.html.run_page import run_content
@@ -28,12 +30,14 @@ _IMPORTED_PATH = re.compile(
 
 
 def write_report(folder: Path) -> Path:
-    """Write `report.html` in the folder of a run or a comparison, and return its path.
+    """Write `report.html` in the folder of a run, comparison or benchmark, and return its path.
 
     Raises:
-        InputError: The folder holds neither, or is damaged.
+        InputError: The folder holds none of these, or is damaged.
     """
-    if (folder / COMPARISON).is_file():
+    if is_benchmark(folder):
+        content = benchmark_content(folder)
+    elif (folder / COMPARISON).is_file():
         content = comparison_content(folder)
     elif (folder / SUMMARY).is_file():
         content = run_content(folder)

@@ -33,9 +33,5 @@ def show_benchmark(benchmark: Benchmark) -> None:
 
 def show_troubles(benchmark: Benchmark) -> None:
     """Print to standard error what went wrong, and which runs the clock may have changed."""
-    sentences = list(benchmark_wording.troubles(benchmark))
-    machine_note = benchmark_wording.machine_note(benchmark)
-    if machine_note and not any(sentence.endswith(machine_note) for sentence in sentences):
-        sentences.append(machine_note)
-    for sentence in sentences:
+    for sentence in benchmark_wording.troubles_and_machine_note(benchmark):
         warn(sentence)

@@ -57,6 +57,11 @@ def shown_name(benchmark: Benchmark, scheduler: str, reference: bool) -> str:
     return one_line(scheduler) + (" (reference)" if reference and was_entered else "")
 
 
+def shown_names(benchmark: Benchmark) -> list[str]:
+    """Return the `shown_name` of each row of the leaderboard."""
+    return [shown_name(benchmark, row.scheduler, row.reference) for row in benchmark.schedulers]
+
+
 def verdict(benchmark: Benchmark, entry: LeaderboardRow) -> str:
     """Say where an entry stands, and claim a lead only where its paired interval excludes 0."""
     differences = [each for each in benchmark.differences if each.scheduler == entry.scheduler]
@@ -87,8 +92,52 @@ def verdict(benchmark: Benchmark, entry: LeaderboardRow) -> str:
         text += f" Its mean score is {score_text(entry.mean_score)}, with {lost(entry)}."
     if not entry.deadline_enforced:
         text += " But it ran with no deadline, unlike the others."
-    is_provisional = any(run.clock == DISTURBED and not run.reference for run in benchmark.runs)
-    return f"Provisional: {text}" if is_provisional else text
+    return f"Provisional: {text}" if _is_provisional(benchmark) else text
+
+
+def _is_provisional(benchmark: Benchmark) -> bool:
+    return any(run.clock == DISTURBED and not run.reference for run in benchmark.runs)
+
+
+def clear_leader(benchmark: Benchmark) -> LeaderboardRow | None:
+    """Return the entry that the verdict puts clearly ahead of all others, with no reservation."""
+    first = benchmark.schedulers[0]
+    leads = [each.low > _TIE for each in benchmark.differences if each.scheduler == first.scheduler]
+    is_fair = first.deadline_enforced and not _is_provisional(benchmark)
+    return first if first.entry and leads and all(leads) and is_fair else None
+
+
+def alarms(benchmark: Benchmark) -> Iterator[str]:
+    """Yield each reason why the scores cannot be taken at face value, for any table or chart."""
+    if benchmark.quick:
+        yield (
+            f"Quick: only {count(len(benchmark.instances), 'instance')} were run, so these scores "
+            "cannot be compared with those on the whole suite."
+        )
+    if benchmark.secret:
+        yield "The instances are secret, so these scores are not those of the public suite."
+    if _is_provisional(benchmark):
+        yield "Provisional: the machine was busy while a scheduler was near its deadline."
+    limited = []
+    for name, row in zip(shown_names(benchmark), benchmark.schedulers, strict=True):
+        if losses := lost(row):
+            yield f"{name} had {losses}, and its scores count that."
+        if not row.deadline_enforced:
+            yield f"{name} ran with no deadline, unlike the others."
+        if instances := sum(run.clock is not None for run in benchmark.runs_of(row)):
+            limited.append(f"{name} on {count(instances, 'instance')}")
+    if limited:
+        yield f"Runs near the deadline may depend on the machine: {', '.join(limited)}."
+
+
+def explain_names(benchmark: Benchmark) -> Iterator[str]:
+    """Yield what each label stands for, and which rivals did not run with their defaults."""
+    for row in benchmark.schedulers:
+        options = " ".join(f"{option}={value}" for option, value in row.options.items())
+        if options and not row.entry:
+            yield one_line(f"{row.real_scheduler} ran with {options}, in place of its default.")
+        elif row.scheduler != (meaning := f"{row.real_scheduler} {options}".strip()):
+            yield one_line(f"{row.scheduler} stands for {meaning}.")
 
 
 def lost(row: LeaderboardRow) -> str:
@@ -123,6 +172,16 @@ def leaderboard_table(benchmark: Benchmark) -> Table:
     return headers[:width], [row[:width] for row in rows]
 
 
+def difference_table(benchmark: Benchmark) -> Table:
+    """Return a row for each entry and each other scheduler, with their difference in score."""
+    rows = []
+    for each in benchmark.differences:
+        rival = shown_name(benchmark, each.against, each.against_reference)
+        interval = f"{each.low:+.3f} to {each.high:+.3f}"
+        rows.append([f"{one_line(each.scheduler)} − {rival}", f"{each.difference:+.3f}", interval])
+    return ["pair", "difference", "95% interval"], rows
+
+
 def family_table(benchmark: Benchmark) -> Table:
     """Return a row for each family, with the mean score of every scheduler."""
     return _by_family(benchmark, [row.families for row in benchmark.schedulers], score_text)
@@ -136,9 +195,8 @@ def ospa_table(benchmark: Benchmark) -> Table:
 def _by_family(
     benchmark: Benchmark, columns: list[dict[str, float]], as_text: Callable[[float], str]
 ) -> Table:
-    names = [shown_name(benchmark, row.scheduler, row.reference) for row in benchmark.schedulers]
     rows = [[family, *(as_text(column[family]) for column in columns)] for family in columns[0]]
-    return ["family", *names], rows
+    return ["family", *shown_names(benchmark)], rows
 
 
 def entries_by_family_table(benchmark: Benchmark) -> Table:
@@ -216,6 +274,15 @@ def machine_note(benchmark: Benchmark) -> str | None:
     """Say that the deadlines were stretched, if they were in most of the runs done here."""
     runs = [run for run in benchmark.runs if run.machine_slowdown and not run.reference]
     return _describe_machine(runs) if runs and time_allowance(_slowdown(runs)) > 1 else None
+
+
+def troubles_and_machine_note(benchmark: Benchmark) -> list[str]:
+    """Return the `troubles`, and then the `machine_note` unless one of them gives it already."""
+    sentences = list(troubles(benchmark))
+    note = machine_note(benchmark)
+    if note and not any(sentence.endswith(note) for sentence in sentences):
+        sentences.append(note)
+    return sentences
 
 
 def _describe_machine(runs: Sequence[ScoredRun]) -> str:

@@ -41,6 +41,17 @@ class SweepChart(NamedTuple):
     def short_key(self) -> str:
         return self.key.rpartition(".")[2]
 
+    @property
+    def axis_label(self) -> str:
+        return f"{self.short_key} ({self.unit})" if self.unit else self.short_key
+
+    @property
+    def bounds(self) -> list[tuple[float, float]]:
+        """Each swept value that has a mean lower bound, with that bound, if the metric is Θ."""
+        bounds = {x: each.bound_mean for line in self.lines.values() for x, each in line.items()}
+        known = sorted((x, bound) for x, bound in bounds.items() if bound is not None)
+        return known if self.metric == Metric() else []
+
 
 def summaries_by_scenario(comparison: Comparison) -> dict[str, list[SchedulerSummary]]:
     grouped: dict[str, list[SchedulerSummary]] = {}

@@ -123,6 +123,13 @@ class SchedulerSummary:
         """Half the width of the 95% interval of `metric_mean`, or None without `metric_sd`."""
         return None if self.metric_sd is None else _t_margin(self.metric_sd, self.metric_runs)
 
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        """The two ends of that interval, or None if there is none, or it has no width."""
+        if self.metric_mean is None or not self.margin:
+            return None
+        return self.metric_mean - self.margin, self.metric_mean + self.margin
+
 
 @takes_swept_columns
 @dataclass(frozen=True)

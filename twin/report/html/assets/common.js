@@ -15,6 +15,10 @@ export const data = JSON.parse(byId("data").textContent);
 export const PALETTE = [
   "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8c7a00",
 ];
+// One for each colour, so that lines differ in print and for the colour-blind too.
+export const SYMBOLS = [
+  "circle", "square", "diamond", "triangle-up", "triangle-down", "star", "cross",
+];
 export const BLUE = PALETTE[0];
 export const AMBER = PALETTE[1];
 export const GREEN = PALETTE[2];

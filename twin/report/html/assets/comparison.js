@@ -2,12 +2,10 @@
 //
 // The data comes from comparison_page.py.
 
-import { axis, data, draw, escapeLabel, GREY, PALETTE } from "./common.js";
+import { axis, data, draw, escapeLabel, GREY, PALETTE, SYMBOLS } from "./common.js";
 
 const MIN_RATIO_FOR_LOG_AXIS = 50; // Of the largest swept value to the smallest.
 const MAX_VALUES_AS_TICKS = 12;
-// One for each colour, so that the lines differ in print and for the colour-blind too.
-const SYMBOLS = ["circle", "square", "diamond", "triangle-up", "triangle-down", "star", "cross"];
 
 /** Draws a line with 95% error bars for each scheduler, and the lower bound if there is one. */
 function showSweep({ metric, axis: xTitle, lines, bound }, chartIndex) {
