@@ -21,6 +21,7 @@ nav:
       - benchmark.md
       - check.md
       - verify.md
+      - export.md
       - learning.md
       - siting.md
       - import.md

@@ -25,6 +25,7 @@ SLOW = (
     "tests/gym/",
     "tests/hosting/",
     "tests/report/test_comparison_report.py",
+    "tests/report/test_export.py",
     "tests/scenario/test_every_key.py",
     "tests/scenario/test_terrain.py",
     "tests/schedulers/",

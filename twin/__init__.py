@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from twin.api.bounds import bound, explain_bound
     from twin.api.checking import check
     from twin.api.comparing import compare
+    from twin.api.exporting import export
     from twin.api.importing import import_file
     from twin.api.locating import Location, locate
     from twin.api.reports import write_report
@@ -88,6 +89,7 @@ __all__ = [
     "coverage_at",
     "diffraction_loss",
     "explain_bound",
+    "export",
     "generate",
     "import_file",
     "init",
@@ -110,6 +112,7 @@ _NAMES_BY_MODULE = {
     "api.bounds": ["bound", "explain_bound"],
     "api.checking": ["check"],
     "api.comparing": ["compare"],
+    "api.exporting": ["export"],
     "api.importing": ["import_file"],
     "api.locating": ["Location", "locate"],
     "api.site_coverage": ["coverage", "coverage_at"],

@@ -9,6 +9,8 @@ are shown and stored. The figures themselves come from `twin.world` and `twin.st
     folders/       writing and reading the folders that `--out` names
     verification/  checking a stored folder against a replay of its plans
     html/          the self-contained pages
+    export/        the tables, figures and method of a paper
+    charts.py      a chart as numbers and words, for a page or an export to draw
     formatting.py  numbers as text, and the escaping of names that users chose
     junit.py       the verdicts of a check, for CI services
 
