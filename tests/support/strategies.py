@@ -2,9 +2,13 @@
 
 A *world* here is a scenario as plain data, as YAML would give it. Frequencies are whole MHz and
 times are whole milliseconds, so that edges often meet and `referee.py` can try every case.
+
+To combine strategies costs more than to draw from them. So the combinations that are drawn many
+times for each world are constants, and are not built inside the functions that draw from them.
 """
 
 import copy
+import operator
 from functools import cache
 
 from hypothesis import strategies as st
@@ -25,21 +29,28 @@ def seconds(min_ms=0, max_ms=3000):
     return round_times | any_times
 
 
+@cache
 @st.composite
 def bands(draw, widest):
     low = draw(st.integers(1, TOP - 1))
     return [low, draw(st.integers(low + 1, min(TOP, low + widest)))]
 
 
+_SPAN_LENGTHS = seconds(50, 2000) | st.just(0.001)
+_LIFETIME_KEYS = st.sampled_from([(), (), (), ("appear",), ("vanish",), ("appear", "vanish")])
+
+
+@cache
 @st.composite
 def spans(draw):
     start = draw(seconds())
-    return [start, round(start + draw(seconds(50, 2000) | st.just(0.001)), 3)]
+    return [start, round(start + draw(_SPAN_LENGTHS), 3)]
 
 
+@cache
 @st.composite
 def lifetimes(draw):
-    keys = draw(st.sampled_from([(), (), (), ("appear",), ("vanish",), ("appear", "vanish")]))
+    keys = draw(_LIFETIME_KEYS)
     span = dict(zip(("appear", "vanish"), draw(spans()), strict=True))
     return {key: span[key] for key in keys}
 
@@ -53,21 +64,28 @@ def periodic(draw):
     return {key: time / 1000 for key, time in times.items()} | {"phase": draw(seconds())}
 
 
-@st.composite
-def emitters(draw):
-    extras = {
+_FIXED_EMITTERS = st.fixed_dictionaries(
+    {"band": bands(3)},
+    optional={
         "max_bandwidth": st.integers(1, 6),
         "on_air": st.lists(spans(), max_size=3) | periodic(),
         "detection": st.sampled_from([0, 0.6, 0.9]),
-    }
-    emitter = draw(st.fixed_dictionaries({"band": bands(3)}, optional=extras)) | draw(lifetimes())
+    },
+)
+_DWELLS = seconds(50, 1000) | st.integers(20, 100).map(lambda n: n / 1000)
+
+
+@cache
+@st.composite
+def emitters(draw):
+    emitter = draw(_FIXED_EMITTERS) | draw(lifetimes())
     if draw(st.integers(0, 2)) == 2:
         low, high = draw(bands(8))
         emitter["band"] = [low, high]
         emitter["hop"] = {
             "channels": draw(st.integers(2, 4)),
             "width": draw(st.integers(1, min(2, high - low))),
-            "dwell": draw(seconds(50, 1000) | st.integers(20, 100).map(lambda n: n / 1000)),
+            "dwell": draw(_DWELLS),
             "order": draw(st.sampled_from(["cyclic", "random"])),
         }
     return emitter
@@ -96,21 +114,35 @@ def fast_hoppers(draw):
     return {"band": [1, 9], "hop": hop, "on_air": on_air}
 
 
-@st.composite
-def tasks(draw, **required):
+def tasks(**required):
     """Draw a track or a survey, given the strategies for the keys that only its kind has."""
     weight = {"weight": st.sampled_from([0, 0.5, 3])}
-    return draw(st.fixed_dictionaries({"goal": GOALS, **required}, optional=weight)) | draw(
-        lifetimes()
-    )
+    keys = st.fixed_dictionaries({"goal": GOALS, **required}, optional=weight)
+    return st.builds(operator.or_, keys, lifetimes())
+
+
+_PATH_TIMES = st.sets(seconds(), min_size=1, max_size=3)
+_WAYPOINTS = st.tuples(st.integers(1, 130), st.integers(0, 359), st.sampled_from([0, 30, 200]))
 
 
 @st.composite
 def paths(draw):
     """Draw a path near the sites' horizons, so fast that its reach changes within a run."""
-    times = sorted(draw(st.sets(seconds(), min_size=1, max_size=3)))
-    where = st.tuples(st.integers(1, 130), st.integers(0, 359), st.sampled_from([0, 30, 200]))
-    return [[time, *geodesy.place(*draw(where)).round(5).tolist()] for time in times]
+    times = sorted(draw(_PATH_TIMES))
+    return [[time, *geodesy.place(*draw(_WAYPOINTS)).round(5).tolist()] for time in times]
+
+
+_SHAPES = st.one_of(
+    st.tuples(st.integers(2, 6)).map(list),
+    st.tuples(st.integers(1, 5), st.integers(1, 3), st.integers(1, 5)).map(list),
+    st.fixed_dictionaries(
+        {"min": st.integers(1, 3), "max": st.integers(3, 7), "step": st.integers(1, 2)}
+    ),
+)
+_TRACKS = tasks(emitters=st.lists(emitters(), min_size=1, max_size=2))
+_SURVEYS = tasks(band=bands(TOP))
+_OPTIONAL_PATHS = st.just({}) | st.fixed_dictionaries({"path": paths()})
+_OUTAGES = st.just([]) | st.lists(spans(), max_size=2)
 
 
 @st.composite
@@ -118,38 +150,28 @@ def worlds(draw, least_nodes=1, most_nodes=3, most_plans=4):
     """Draw a whole scenario, which may have hops, faults, retuning, sites and discovery."""
     nodes = draw(st.integers(least_nodes, most_nodes))
     receivers = draw(st.integers(1, 2))
-    width = st.integers(1, 5)
-    shape = st.one_of(
-        st.tuples(st.integers(2, 6)).map(list),
-        st.tuples(width, st.integers(1, 3), width).map(list),
-        st.fixed_dictionaries(
-            {"min": st.integers(1, 3), "max": st.integers(3, 7), "step": st.integers(1, 2)}
-        ),
-    )
     system = {
         "nodes": nodes,
         "receivers_per_node": receivers,
         "steps_per_plan": draw(st.integers(1, 3)),
         "plan_duration": draw(st.sampled_from([0.6, 1])),
-        "shapes": draw(st.lists(shape, min_size=1, max_size=2)),
+        "shapes": draw(st.lists(_SHAPES, min_size=1, max_size=2)),
         "tuning_range": draw(st.sampled_from([None, None, [1, 14], [2, 16]])),
         "retune": draw(st.sampled_from([0, 0, 0.05, 0.15])),
     }
-    tracks = draw(
-        st.lists(tasks(emitters=st.lists(emitters(), min_size=1, max_size=2)), max_size=3)
-    )
+    tracks = draw(st.lists(_TRACKS, max_size=3))
     system["fix_nodes"] = draw(st.none() | st.integers(1, nodes))
     if draw(st.booleans()):
         system |= geodesy.system(
             geodesy.STAR[:nodes], sensitivity=draw(st.sampled_from([None, -90]))
         )
         for track in tracks:
-            track |= draw(st.just({}) | st.fixed_dictionaries({"path": paths()}))
+            track |= draw(_OPTIONAL_PATHS)
             track["emitters"][0] |= draw(st.sampled_from([{}, {"eirp": -10}]))
-    surveys = draw(st.lists(tasks(band=bands(TOP)), min_size=0 if tracks else 1, max_size=3))
+    surveys = draw(st.lists(_SURVEYS, min_size=0 if tracks else 1, max_size=3))
     faults = [
         {"node": draw(st.integers(1, nodes)), "receiver": receiver, "from": start, "until": end}
-        for start, end in draw(st.just([]) | st.lists(spans(), max_size=2))
+        for start, end in draw(_OUTAGES)
         for receiver in [draw(st.none() | st.integers(1, receivers))]
     ]
     return {
