@@ -13,7 +13,6 @@ import os
 import sys
 import threading
 from functools import reduce
-from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -39,6 +38,9 @@ def refuse_recursion() -> None:
 
 def installed() -> dict[str, str]:
     """Return the `module:Name` of each registered name. A plug-in cannot take a shipped name."""
+    # Few workers need this module, and it would be a quarter of what each of them imports.
+    from importlib.metadata import entry_points
+
     plug_ins = sorted((point.name, point.value) for point in entry_points(group=_ENTRY_POINT_GROUP))
     return SHIPPED | {name: value for name, value in plug_ins if name not in SHIPPED}
 
