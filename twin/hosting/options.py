@@ -87,11 +87,14 @@ def _parameters(factory: Callable[..., Any]) -> dict[str, Parameter]:
 
 def _convert_value(parameter: Parameter, value: Any) -> Any:
     """Convert a value by the parameter's annotation, unless that is absent or still a string."""
-    from pydantic import ConfigDict, TypeAdapter, ValidationError
-
     annotation = parameter.annotation
     if annotation is Parameter.empty or isinstance(annotation, str):
         return value
+    if type(value) is annotation and annotation in (str, int, bool):
+        return value  # There is nothing to check, and importing Pydantic takes longer than a plan.
+
+    from pydantic import ConfigDict, TypeAdapter, ValidationError
+
     config = ConfigDict(
         allow_inf_nan=False, arbitrary_types_allowed=True, coerce_numbers_to_str=True
     )
