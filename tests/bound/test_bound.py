@@ -134,12 +134,20 @@ def test_a_simplification_never_raises_the_bound(world, simplification):
     assert simplified_bound(world, simplification).bound <= twin.bound(scenario(world)) + 1e-7
 
 
+BURSTS_AND_AN_OUTAGE = (
+    SMALL.replace("1020]", "1020], on_air: {period: 1, duration: 0.8}")
+    + "faults: [{node: 1, receiver: 1, until: 1}]"
+)
+
+
+@pytest.fixture(scope="module")
+def exact_bound():
+    return explain_bound(scenario(BURSTS_AND_AN_OUTAGE))
+
+
 @pytest.mark.parametrize("simplification", ["grid", "cells", "bursts", "outages", "solver"])
-def test_a_simplified_bound_says_so_and_is_still_of_use(simplification):
-    world = SMALL.replace("1020]", "1020], on_air: {period: 1, duration: 0.8}")
-    world += "faults: [{node: 1, receiver: 1, until: 1}]"
-    exact_bound = explain_bound(scenario(world))
-    looser = simplified_bound(world, simplification)
+def test_a_simplified_bound_says_so_and_is_still_of_use(exact_bound, simplification):
+    looser = simplified_bound(BURSTS_AND_AN_OUTAGE, simplification)
     assert looser.loosened
     assert not exact_bound.loosened
     assert simplification == "solver" or looser.bound > exact_bound.bound / 2
