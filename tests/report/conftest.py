@@ -6,7 +6,7 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.support.pages import visitor
+from tests.support.pages import Browser, visitor
 
 # The headless shell comes first, since it starts without the pages of the browser's own interface.
 BROWSERS = ["chromium-headless-shell", "chromium", "chromium-browser"]
@@ -14,8 +14,9 @@ BROWSERS = ["chromium-headless-shell", "chromium", "chromium-browser"]
 FLAGS = ["--disable-gpu", "--disable-software-rasterizer"]
 
 
-@pytest.fixture(scope="module")
-def browser():
+# Not for the whole session, since Playwright keeps an event loop running, which would disturb Dask.
+@pytest.fixture(scope="package")
+def browser(tmp_path_factory):
     path = next(filter(None, map(shutil.which, BROWSERS)), None)
     if path is None:
         message = "needs a Chromium: apt-get install chromium-headless-shell"
@@ -23,7 +24,8 @@ def browser():
             pytest.fail(message)
         pytest.skip(message)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=FLAGS, timeout=120_000)
+        chromium = playwright.chromium.launch(executable_path=path, args=FLAGS, timeout=120_000)
+        yield Browser(chromium, tmp_path_factory.mktemp("tabs"))
 
 
 @pytest.fixture

@@ -1,7 +1,10 @@
 """Opens a report's page in the browser, and inspects it."""
 
+import tempfile
 from contextlib import contextmanager
+from pathlib import Path
 
+_PLOTLY_LINE = 10_000  # later than in any page
 _CUT_OFF = """() => [...document.querySelectorAll("main *:not(svg *), main svg text")]
   .filter(element => !element.closest(".modebar-container, .hoverlayer"))
   .filter(element => {
@@ -11,14 +14,62 @@ _CUT_OFF = """() => [...document.querySelectorAll("main *:not(svg *), main svg t
   }).map(element => element.outerHTML.slice(0, 200))"""
 
 
+class Tab:
+    """Shows one HTML file after another, and compiles Plotly only for the first.
+
+    Compiling is half the work of opening a page. Chromium keeps a script's compiled code, but none
+    of its state, for when the tab meets it again on the same line of the same URL. So the tab opens
+    a copy of each file under one name, with blank lines added before Plotly's element.
+    """
+
+    def __init__(self, page, folder):
+        self.page = page
+        self._folder = folder
+        page.set_default_timeout(120_000)
+
+    def open(self, path, address):
+        self.page.goto("about:blank")
+        for entry in self._folder.iterdir():
+            entry.unlink()
+        before, start_tag, after = path.read_bytes().partition(b"<script>")
+        blank_lines = b"\n" * (_PLOTLY_LINE - before.count(b"\n"))
+        copy = self._folder / "shown.html"
+        copy.write_bytes(before + blank_lines + start_tag + after)
+        for neighbour in path.resolve().parent.iterdir():  # The page may link to them.
+            (self._folder / neighbour.name).symlink_to(neighbour)
+        self.page.goto(copy.as_uri() + address)
+
+    def reset(self):
+        self.page.goto("about:blank")
+        self.page.emulate_media(media="null", color_scheme="light")
+        self.page.mouse.move(0, 0)
+
+
+class Browser:
+    """Lends the tabs of a Chromium, each to one borrower at a time."""
+
+    def __init__(self, chromium, folder):
+        self._chromium = chromium
+        self._folder = folder
+        self._idle_tabs = []
+
+    @contextmanager
+    def tab(self):
+        if not self._idle_tabs:
+            folder = Path(tempfile.mkdtemp(dir=self._folder))
+            self._idle_tabs.append(Tab(self._chromium.new_page(), folder))
+        tab = self._idle_tabs.pop()
+        yield tab
+        tab.reset()
+        self._idle_tabs.append(tab)
+
+
 @contextmanager
 def visitor(browser):
     """Provide a function that opens a page and waits for its plots.
 
     The test fails if the page logs an error, opens a dialog or makes a network request.
     """
-    page = browser.new_page()
-    page.set_default_timeout(120_000)
     problems = []
 
     def on_console(message):
@@ -33,20 +84,27 @@ def visitor(browser):
         if not request.url.startswith(("file:", "data:", "blob:")):
             problems.append(request.url)
 
-    page.on("console", on_console)
-    page.on("pageerror", problems.append)
-    page.on("dialog", on_dialog)
-    page.on("request", on_request)
+    listeners = {
+        "console": on_console,
+        "pageerror": lambda error: problems.append(error),
+        "dialog": on_dialog,
+        "request": on_request,
+    }
 
     def open_page(path, width=1280, address=""):
         page.set_viewport_size({"width": width, "height": 720})
-        page.goto(path.resolve().as_uri() + address)
+        tab.open(path, address)
         for plot in page.locator(".plot").all():
             plot.locator(".trace, .hm image").first.wait_for(state="attached")
         return settled(page)
 
-    yield open_page
-    page.close()
+    with browser.tab() as tab:
+        page = tab.page
+        for event, listener in listeners.items():
+            page.on(event, listener)
+        yield open_page
+        for event, listener in listeners.items():
+            page.remove_listener(event, listener)
     assert problems == []
 
 

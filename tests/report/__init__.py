@@ -1,0 +1,1 @@
+"""Is a package so that its tests can share one browser."""
