@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -32,12 +33,13 @@ def targets(scratch: Path) -> None:
     scenario, plans_files = _prepare_hundred_targets(scratch)
     commands = {f"a replay of {n} plans": ["replay", scenario, plans_files[n]] for n in plans_files}
     commands["a run of 100 plans"] = ["run", scenario, "--plans", 100]
+    out = scratch / "out"
     rows = []
     for name, command in commands.items():
-        out = ["--out", scratch / "out", "--force"]
-        turns = [
-            (measure_command(*command), measure_command(*command, *out)) for _ in range(_TURNS)
-        ]
+        turns = []
+        for _ in range(_TURNS):
+            turns.append((measure_command(*command), measure_command(*command, "--out", out)))
+            shutil.rmtree(out)
         seconds = [(without.seconds, kept.seconds) for without, kept in turns]
         rows.append([name, *_medians_and_ratio(seconds), f"{turns[0][1].megabytes:.0f} MB"])
     headers = ["command", "without --out", "with --out", "ratio", "memory"]
