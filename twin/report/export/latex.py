@@ -143,7 +143,7 @@ def table(content: Table, label: str) -> str:
     environment = "table" if fits_column else "table*"
     floats: list[str] = []
     for columns in _column_groups(widths):
-        for rows in _row_groups(content.rows, widths):
+        for rows in _row_groups(content, widths):
             is_first = not floats
             caption = escape(content.caption) + ("" if is_first else " (Continued.)")
             floats.append(
@@ -169,16 +169,16 @@ def _notes(notes: Sequence[str]) -> list[str]:
 def _column_widths(content: Table) -> tuple[list[float], bool]:
     """Return the width of each column, and whether the table then fits a column of the page.
 
-    Text is wrapped as little as possible. It is wrapped to fit a column of the page only if no cell
-    then takes over three lines or so.
+    Text is wrapped as little as possible. To fit a column of the page, no cell may take over three
+    lines or so.
     """
     columns = list(zip(content.headers, *content.rows, strict=True))
     longest_em = max(_width_em(cell) for row in content.rows for cell in row)
-    for room_em in (_COLUMN_EM, _PAGE_EM):
-        for limit_em in _TEXT_WIDTHS_EM:
+    roomy_em = min(longest_em / 2.5, _TEXT_WIDTHS_EM[-2])
+    for room_em, min_limit_em in ((_COLUMN_EM, longest_em / 2.5), (_PAGE_EM, roomy_em)):
+        for limit_em in (each for each in _TEXT_WIDTHS_EM if each >= min_limit_em):
             widths = [_column_width(header, cells, limit_em) for header, *cells in columns]
-            is_cramped = room_em == _COLUMN_EM and longest_em > 2.5 * limit_em
-            if _total_em(widths) <= room_em and not is_cramped:
+            if _total_em(widths) <= room_em:
                 return widths, room_em == _COLUMN_EM
     return widths, False
 
@@ -209,20 +209,21 @@ def _column_groups(widths: Sequence[float]) -> list[list[int]]:
     return groups
 
 
-def _row_groups(
-    rows: Sequence[Sequence[str]], widths: Sequence[float]
-) -> list[list[Sequence[str]]]:
-    """Divide the rows into groups that fit the page."""
+def _row_groups(content: Table, widths: Sequence[float]) -> list[list[Sequence[str]]]:
+    """Divide the rows into groups that fit the page, together with the headers."""
+
+    def lines(row: Sequence[str]) -> float:
+        ratio = max(_width_em(cell) / width for cell, width in zip(row, widths, strict=True))
+        return 1 if ratio <= 1 else 1.3 * ratio + 0.5  # Wrapped lines are not full.
+
     groups: list[list[Sequence[str]]] = [[]]
     used = 0.0
-    for row in rows:
-        ratios = [_width_em(cell) / width for cell, width in zip(row, widths, strict=True) if cell]
-        lines = 1 if max(ratios) <= 1 else max(ratios) + 1
-        if groups[-1] and used + lines > _MAX_LINES:
+    for row in content.rows:
+        if groups[-1] and lines(content.headers) + used + lines(row) > _MAX_LINES:
             groups.append([])
             used = 0
         groups[-1].append(row)
-        used += lines
+        used += lines(row)
     return groups
 
 
