@@ -32,6 +32,8 @@ def write_export(source: Path, target: Path, force: bool) -> list[Path]:
     content = _read_content(source)
     files = _make_files(content)
     present = {path.name: path for path in target.iterdir()} if has_content(target) else {}
+    # Where names ignore case, a file may be in the way under another spelling.
+    present |= {name: target / name for name in files if (target / name).exists()}
     recorded = _recorded_hashes(target)
     own = {name for name in present.keys() & recorded if _holds(present[name], recorded[name])}
     hashes = {name: _hash(data) for name, data in files.items()}
@@ -59,13 +61,10 @@ def write_export(source: Path, target: Path, force: bool) -> list[Path]:
     for name in left_over & own:
         present[name].unlink()
     write_atomically(target / MANIFEST, to_json({"version": _VERSION, "sha256": hashes}))
-    for names, fate in (
-        (left_over & own, "deleted"),
-        (left_over - own, "kept, since it was edited,"),
-    ):
-        if names:
-            listed = _name_files(sorted(names))
-            _warn(f"{target}: {fate} what only an earlier export had: {listed}.")
+    if deleted := sorted(left_over & own):
+        _warn(f"{target}: deleted what only an earlier export had: {_name_files(deleted)}.")
+    if kept := sorted(left_over - own):
+        _warn(f"{target}: only an earlier export had {_name_files(kept)}. Edited files are kept.")
     return [target / name for name in files]
 
 
