@@ -33,7 +33,7 @@ _MARKERS_ON_A_LONG_LINE = 6
 # These three differ in length, so a combination takes long to come round again. The colours are
 # Okabe and Ito's, with the palest darkened to print in grey.
 _COLOURS = ("#000000", "#0072b2", "#d55e00", "#009e73", "#a8508a", "#9a6a00", "#3d8fc0")
-_MARKERS = "os^Dv*PX<>p"
+_MARKERS = "os^Dv*P<>Xp"
 _MARKER_SIZES_PT = {"*": 6.5, "P": 5, "X": 5.5, "D": 3.5}  # These would look uneven at one size.
 _DASHES: tuple[Any, ...] = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1, 1, 1)), (0, (8, 2)))
 _GREY = "#808080"

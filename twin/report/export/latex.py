@@ -174,7 +174,7 @@ def _column_widths(content: Table) -> tuple[list[float], bool]:
     """
     columns = list(zip(content.headers, *content.rows, strict=True))
     longest_em = max(_width_em(cell) for row in content.rows for cell in row)
-    roomy_em = min(longest_em / 2.5, _TEXT_WIDTHS_EM[-2])
+    roomy_em = min(longest_em / 2.5, _WIDEST_UNBROKEN_WORD_EM)
     for room_em, min_limit_em in ((_COLUMN_EM, longest_em / 2.5), (_PAGE_EM, roomy_em)):
         for limit_em in (each for each in _TEXT_WIDTHS_EM if each >= min_limit_em):
             widths = [_column_width(header, cells, limit_em) for header, *cells in columns]
