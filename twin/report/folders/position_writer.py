@@ -27,7 +27,9 @@ from twin.world.records import PositionRecords, PositionSamples
 # Seven decimals of a degree are about a centimetre, like two decimals of a metre.
 _DEGREE_DECIMALS = 7
 _OTHER_DECIMALS = 2
-_GZIP_LEVEL = 1  # Level 6 takes three times as long, and makes files that are about 15% smaller.
+_GZIP_LEVEL = (
+    1  # Level 6 takes over four times as long, and makes files that are about 15% smaller.
+)
 
 
 class PositionWriter:
