@@ -25,18 +25,39 @@ use_environment() {
     find_python
     # Two commands started together must not install into the environment at once.
     "$python" - "$root" "$1" "$stamp" "$wanted" >&2 <<'PYTHON'
-import fcntl, pathlib, subprocess, sys
+import fcntl, pathlib, shutil, subprocess, sys
 
 root, extras, stamp, wanted = sys.argv[1:]
-with open(f"{root}/.venv.lock", "w") as lock:
+venv = f"{root}/.venv"
+python = f"{venv}/bin/python"
+project = ["--quiet", "--editable", root + extras]
+
+
+def succeeds(*command):
+    return subprocess.call(command) == 0
+
+
+def install_with_uv():
+    return (
+        shutil.which("uv")
+        and succeeds(sys.executable, "-m", "venv", "--without-pip", venv)
+        and succeeds("uv", "pip", "install", "--python", python, *project, "pip")
+    )
+
+
+def install_with_pip():
+    return succeeds(sys.executable, "-m", "venv", venv) and succeeds(
+        python, "-m", "pip", "install", "--no-compile", "--disable-pip-version-check", *project
+    )
+
+
+with open(f"{venv}.lock", "w") as lock:
     fcntl.flock(lock, fcntl.LOCK_EX)
     stamp = pathlib.Path(stamp)
     if not stamp.exists() or stamp.read_text() != wanted:
-        print(f"Setting up {root}/.venv. This happens once, and can take a minute.", flush=True)
-        pip = [f"{root}/.venv/bin/python", "-m", "pip", "install", "--quiet", "--no-compile"]
-        if subprocess.call([sys.executable, "-m", "venv", f"{root}/.venv"]) or subprocess.call(
-            [*pip, "--disable-pip-version-check", "--editable", root + extras]
-        ):
+        print(f"Setting up {venv}. This happens once, and can take a minute.", flush=True)
+        # uv is quicker, but does not read pip's settings, which may name the only index in reach.
+        if not (install_with_uv() or install_with_pip()):
             sys.exit("error: the set-up failed. Mend what is reported above, and run this again.")
         stamp.write_text(wanted)
 PYTHON
