@@ -60,7 +60,7 @@ def test_the_default_floor_yields_where_it_would_take_the_receivers():
 
 def test_the_summary_reports_the_floor_that_was_used(cli, write):
     easy = write(LONG_DEADLINE + "plans: 2\ntracks:\n" + track("a", 0.1, "{band: [1000, 1010]}"))
-    assert "floor 0.1\n" in cli("run", easy, "--scheduler", "shortfall").out
+    assert "floor 0.1\n" in cli("run", easy, "--scheduler", "shortfall", "--verbose").out
     ran = cli("run", easy, "--scheduler", "shortfall", "--option", "floor=some")
     assert ran.code == 2
     assert "Or give auto" in " ".join(ran.err.split())
