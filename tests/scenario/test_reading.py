@@ -155,7 +155,9 @@ def test_a_written_scenario_reads_back_the_same(world):
 @pytest.mark.parametrize("path", sorted(SCENARIOS.glob("*.yaml")), ids=lambda path: path.stem)
 def test_shipped_scenarios_survive_writing_and_match_the_json_schema(path):
     assert digest(loads(dumps(twin.load(path)))) == digest(twin.load(path))
-    jsonschema.validate(yaml.safe_load(path.read_text("utf-8")), json_schema())
+    # `jsonschema.validate` would check the schema itself each time. The next test does that.
+    validator = jsonschema.validators.validator_for(json_schema())(json_schema())
+    validator.validate(yaml.safe_load(path.read_text("utf-8")))
 
 
 @pytest.mark.parametrize(
