@@ -27,6 +27,7 @@ from twin.study.garbage import rare_collections
 from twin.world.result import Result
 
 _MAX_LARGE_HEADLINE = 120  # characters. A longer headline is set in smaller type.
+_CODE = re.compile(r"`(twin \w+|\w+: \w+)`")  # A command or a key, as a finding quotes it.
 _CURSOR_BAR_HTML = """<div id="cursor-bar" class="picker"><button id="play">Play</button>
 <span class="slider"><input id="cursor" type="range" min="0" aria-label="Time">
 <span id="cursor-marks"></span></span><span id="cursor-time"></span>
@@ -116,7 +117,7 @@ def _findings_list(system: System, found: Sequence[Moment]) -> str:
         place = {"t": time, "task": task, "at": chapter}
         address = urlencode({key: value for key, value in place.items() if value}, errors="replace")
         link = markup.link(f"Show {time} s" if time else "Show", f"#{address}") if address else ""
-        words = re.sub(r"`(twin \w+)`", r"<code>\1</code>", tag("span", text))
+        words = _CODE.sub(r"<code>\1</code>", tag("span", text))
         items.append(f"<li>{words} {link}</li>")
     return f'<ol id="findings" aria-label="Findings">{"".join(items)}</ol>' if items else ""
 
