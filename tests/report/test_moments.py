@@ -45,9 +45,9 @@ def test_the_victim_of_an_outage_is_not_a_track_that_is_neglected_or_silent_anyw
     (outage,), (gap,) = find(tracks, [OUTAGE])
     assert (outage.task, outage.step) == ("demanding", 50)
     assert outage.text == (
-        "Node 2 was down from 8 to 12 s. Track 'demanding' suffered most (of 2, by fixes lost): it "
-        "got 0 of the 10 fixes that its goal asked for in that time, and had no fix from "
-        "8 to 12 s. The cause: too few nodes were working."
+        "Node 2 was down from 8 to 12 s. Track 'demanding' suffered most (of the 2 that did, by "
+        "fixes lost): it got 0 of the 10 fixes that its goal asked for in that time, and had no "
+        "fix from 8 to 12 s. The cause: too few nodes were working."
     )
     assert gap.task == "neglected" and "from 0 to 20 s" in gap.text
 
@@ -96,3 +96,24 @@ def test_a_track_that_is_neglected_all_its_short_life_is_no_victim_of_a_lost_rec
     tracks = [track("brief", 1, low=5000, appear=9, vanish=19)]
     (outage,), _ = find(tracks, [{"node": 1, "receiver": 2, "from": 8}])
     assert outage.task is None
+
+
+def test_a_track_that_lost_more_theta_than_the_worst_victim_is_named_too(tmp_path):
+    # Both lose all their fixes. The first loses more of them, but can make them up afterwards.
+    tracks = [
+        {"id": "eager", "goal": 0.5, "emitters": [{"band": [1000, 1010]}]},
+        {
+            "id": "brief",
+            "goal": 0.4,
+            "appear": 7,
+            "vanish": 12,
+            "emitters": [{"band": [2000, 2010]}],
+        },
+    ]
+    faults = [{"node": 2, "from": 8, "until": 12}]
+    world = scenario({"plans": 20, "tracks": tracks, "faults": faults})
+    twin.run(world, scheduler="sweep", in_process=True, out=tmp_path)
+    run = StoredRun(tmp_path)
+    first = moments.main_moments(run, Timeline(run))[0]
+    assert first.task == "eager"
+    assert first.text.endswith("By Θ over the whole run, outages cost 'brief' most.")

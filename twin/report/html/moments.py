@@ -77,12 +77,17 @@ class _Harm(NamedTuple):
 def main_moments(run: StoredRun, timeline: Timeline) -> list[Moment]:
     """Return the findings to list at the top of the page."""
     found = outage_moments(run, timeline)
+    all_findings = findings(run.result)
     # The summary ranks the outages' victims by Θ over the whole run, so it may name another.
     names_victim = any(moment.task for moment in found)
+    worst_by_theta = next((each.task for each in all_findings if each.is_of_outages), None)
+    if worst_by_theta and found and found[0].task not in (None, worst_by_theta):
+        remark = f"By Θ over the whole run, outages cost {quote(worst_by_theta)} most."
+        found[0] = found[0]._replace(text=f"{found[0].text} {remark}")
     alarms = tuple(run_headline.alarms(run.result))  # The page has these above the list.
     of_summary = [
         finding
-        for finding in findings(run.result)
+        for finding in all_findings
         if not finding.text.startswith(alarms)
         and not (finding.is_of_outages and (names_victim or finding.task is None))
     ]
@@ -124,7 +129,8 @@ def outage_moments(run: StoredRun, timeline: Timeline) -> list[Moment]:
             text += f" Only track {name} suffered: {suffering}"
         else:
             measure = "time outside accuracy" if harms[victim].is_to_accuracy else "fixes lost"
-            text += f" Track {name} suffered most (of {len(harms):,}, by {measure}): {suffering}"
+            among = f"of the {len(harms):,} that did, by {measure}"
+            text += f" Track {name} suffered most ({among}): {suffering}"
         found.append((harms[victim], Moment(text, spell.step, victim.spec.id)))
     found.sort(key=lambda each: each[0], reverse=True)
     return [

@@ -4,13 +4,18 @@
 
 import { byId, data, document, textElement } from "../common.js";
 import { causeLabel, commonestFirst } from "./causes.js";
-import { collator } from "./record.js";
+import { collator, toSeconds } from "./record.js";
 import { follow, state, update } from "./state.js";
 
 const MAX_TASK_ROWS = 300;
 
 /** Returns the name of the cause that has the most steps, or "" if there is none. */
 const mainCause = stepsByCause => causeLabel(commonestFirst(stepsByCause)[0]?.[0] ?? "");
+
+/** Returns for how long in all a track was outside its accuracy, or -1 if that is not known. */
+const secondsOutside = ({ accuracy, outsideSteps }) => accuracy && outsideSteps
+  ? toSeconds(Object.values(outsideSteps).reduce((sum, steps) => sum + steps, 0))
+  : -1;
 
 const formatRate = rate => +rate.toPrecision(3);
 const formatGap = seconds => seconds < 0 ? "" : `${+seconds.toFixed(1)} s`;
@@ -29,11 +34,12 @@ const TASK_COLUMNS = [
   GOAL_MET_COLUMN,
   THETA_COLUMN,
   { name: "longest gap", value: task => task.gap ?? -1, format: formatGap, isMinor: true },
-  { name: "why unfixed", value: task => mainCause(task.unfixed), isText: true },
+  { name: "usual cause of no fix", value: task => mainCause(task.unfixed), isText: true },
 ];
 if (data.tasks.some(task => task.accuracy)) {
   TASK_COLUMNS.push(
     { name: "within accuracy", value: task => task.held ?? -1, format: formatShare, isMinor: true },
+    { name: "time outside", value: secondsOutside, format: formatGap, isMinor: true },
     {
       name: "why outside", value: task => mainCause(task.outsideSteps), isText: true, isMinor: true,
     },
