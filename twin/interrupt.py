@@ -51,6 +51,17 @@ class Interrupt:
         if self._first_signal_time is not None or self._is_called_off():
             raise Stopped
 
+    def stop_at_once(self, work: Callable[[], _Value]) -> _Value:
+        """Call `work` and return its value, but raise Stopped as soon as a signal arrives."""
+        try:
+            try:
+                self.at_once = True
+                return work()
+            finally:
+                self.at_once = False
+        except KeyboardInterrupt as error:  # It may come from the `finally` too.
+            raise Stopped from error
+
     @contextmanager
     def deferred(self) -> Iterator["Interrupt"]:
         """Handle the signals within a `with` block, and then restore the previous handlers.

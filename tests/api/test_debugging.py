@@ -3,6 +3,7 @@
 import cProfile
 import json
 import pstats
+import signal
 import subprocess
 import sys
 
@@ -63,6 +64,16 @@ def test_quitting_the_debugger_ends_the_run_like_ctrl_c(write):
         write, "breakpoint() if request.plan == 2 else 0", "--json", stdin="q\ny\n"
     )
     assert (process.returncode, json.loads(process.stdout)["plans"]) == (130, 2)
+
+
+def test_ctrl_c_while_a_plan_is_being_checked_still_gives_the_partial_result(monkeypatch):
+    monkeypatch.setattr(
+        "twin.hosting.in_process.plan_from_return_value",
+        lambda plan, system: signal.raise_signal(signal.SIGINT),
+    )
+    with pytest.raises(KeyboardInterrupt) as stopped:
+        twin.run(scenario(SMALL), scheduler=Honest())
+    assert stopped.value.result.partial
 
 
 def test_the_command_shows_the_traceback_of_a_scheduler_even_for_an_os_error(write):

@@ -85,12 +85,10 @@ def run(
             request = world.request
             if trial.time_allowance != 1:
                 request = replace(request, deadline=request.deadline * trial.time_allowance)
-            # A scheduler in this process never polls for Ctrl-C, so the signal must act at once.
-            interrupt.at_once = is_in_process
-            try:
+            if not is_in_process:
                 return host.ask(request)
-            finally:
-                interrupt.at_once = False
+            # A scheduler in this process never polls for Ctrl-C, so the signal must act at once.
+            return interrupt.stop_at_once(partial(host.ask, request))
 
         def summary() -> Result:
             deadline_enforced = not is_in_process
