@@ -62,6 +62,11 @@ def pytest_itemcollected(item):
         item.add_marker("slow")
 
 
+def pytest_collection_modifyitems(items):
+    """Begin with the manual. Its tests are the longest, and at the end would leave a core idle."""
+    items.sort(key=lambda item: item.path.name != "test_docs.py")
+
+
 def pytest_collection_finish():
     gc.freeze()
 
