@@ -8,15 +8,15 @@ import time
 
 import numpy as np
 
-# The median time of `_fixed_work` on the reference machine, with both of its cores running jobs.
-_REFERENCE_S = 0.040
+# The time of `_fixed_work` on the reference machine, a virtual one on which it is 44 to 68 ms.
+_REFERENCE_S = 0.055
 # Up to this, a slowdown may be the measurement's own noise, and the deadline stays as it is.
 _TOLERATED_SLOWDOWN = 1.3
 MAX_ALLOWANCE = 10.0  # Beyond this, a scheduler that hangs would take too long to give up on.
 
 
 def measure_slowdown() -> float:
-    """Do the fixed work, which takes some 40 ms, and return the slowdown."""
+    """Do the fixed work, which takes some 50 ms, and return the slowdown."""
     started_s = time.perf_counter()
     _fixed_work()
     return round((time.perf_counter() - started_s) / _REFERENCE_S, 2)

@@ -22,8 +22,8 @@ DISTURBED = "disturbed"
 
 _NEAR_DEADLINE_SHARE = 0.5  # A run is limited if any plan takes more of its deadline than this.
 # The load has changed if the slowdowns before and after a run differ by more than this factor.
-# A lower value notices smaller changes, but takes more of the measurement's noise for one.
-_MAX_SLOWDOWN_CHANGE = 1.6
+# A lower value notices smaller changes, but takes a virtual machine's own drift for one.
+_MAX_SLOWDOWN_CHANGE = 1.8
 
 
 def clock_effect(run: Run) -> str | None:
