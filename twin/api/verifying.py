@@ -89,7 +89,7 @@ def _add_limits(findings: Findings, has_rerun: bool) -> None:
     counts = findings.counts
     if counts["plans_rerun"]:
         made = f"{counts['plans_rerun']:,} of the {count(counts['plans'], 'plan')}"
-        findings.checked.append(f"Against a rerun: {made} came again, from the requests alone.")
+        findings.checked.append(f"Against a rerun: {made} came again from the scheduler.")
     if counts["plans_lost"]:
         lost = count(counts["plans_lost"], "plan")
         findings.unchecked.append(f"Why {lost} had been lost. The rerun took that as it is stored.")

@@ -83,7 +83,10 @@ def test_doing_nothing_scores_0_and_a_class_is_said_to_have_no_deadline():
 
 def test_the_verdict_claims_a_lead_only_where_the_interval_shows_one(cli):
     out = cli(*BENCH, "--scheduler", "greedy").out
-    assert "ranks 1 of 3. It is not told apart from greedy (reference), and clearly ahead" in out
+    assert (
+        "ranks 1 of 3. It is not clearly different from greedy (reference), and clearly ahead"
+        in out
+    )
     assert "furthest behind" not in out
 
 

@@ -78,7 +78,7 @@ def verdict(benchmark: Benchmark, entry: LeaderboardRow) -> str:
 
     relations = (
         ("clearly behind", behind),
-        ("not told apart from", level),
+        ("not clearly different from", level),
         ("clearly ahead of", ahead),
     )
     clauses = [f"{words} {names(group)}" for words, group in relations if group]
