@@ -8,6 +8,7 @@ import argparse
 import json
 import re
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from twin.report.text import benchmark_wording
 from twin.scenario.schema import digest
 from twin.study.bench.clock import DISTURBED
 from twin.study.bench.references import RIVAL_OPTIONS, RIVAL_OPTIONS_BY_KEY, STORED_FIELDS
+from twin.study.bench.result import ScoredRun
 from twin.study.bench.suite import INSTANCES_FILE, LATEST_SUITE, REFERENCES_FILE, SUITES, Suite
 
 ROOT = Path(__file__).parents[1]
@@ -56,10 +58,7 @@ def run_rivals(suite: Suite, out: Path, jobs: int | None) -> None:
         entry.scheduler: {
             "real_scheduler": entry.real_scheduler,
             "options": entry.options,
-            "runs": {
-                run.instance: [_shortened(name, getattr(run, name)) for name in STORED_FIELDS]
-                for run in benchmark.runs_of(entry)
-            },
+            "runs": {run.instance: _stored_figures(run) for run in benchmark.runs_of(entry)},
         }
         for entry in benchmark.entries
     }
@@ -85,9 +84,9 @@ def with_current_tables(page: str) -> str:
     return _MARKED_TABLE.sub(current, page)
 
 
-def _shortened(name: str, value: Any) -> Any:
-    """Round a figure to four digits, unless it is Θ, from which the score is computed."""
-    return float(f"{value:.4g}") if isinstance(value, float) and name != "theta" else value
+def _stored_figures(run: ScoredRun) -> list[Any]:
+    rounded = replace(run, planning_seconds=round(run.planning_seconds or 0, 6))
+    return [getattr(rounded, name) for name in STORED_FIELDS]
 
 
 def _write(path: Path, content: dict[str, Any]) -> None:
