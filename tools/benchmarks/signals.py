@@ -8,7 +8,8 @@ import yaml
 import twin
 from tools.benchmarks.measure import format_ms, time_replay
 from tools.markdown import print_table, yes_or_no
-from tools.studies.scenarios import ScenarioData, hoppers, radars
+from tools.studies.scenarios import hoppers, radars
+from twin.study.bench.scenario_rng import ScenarioData
 
 # An emitter's keys in YAML, as format strings. `interval` is the time between two bursts or hops.
 _SIGNALS = {

@@ -7,7 +7,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from tools.studies import bounds, causes, living_world, paper, rivals, shortfall, signals
+from tools.studies import bounds, causes, paper, shortfall
 from tools.studies.comparer import Comparer
 
 # Each part of a study is a function that takes a Comparer and prints tables. --only takes its name.
@@ -15,9 +15,6 @@ STUDIES = {
     "paper": [paper.objective, paper.genetic, paper.split_size, paper.placement],
     "causes": [causes.greedy_overlap, causes.lp_vertex],
     "shortfall": [shortfall.targets, shortfall.floors, shortfall.other_runs],
-    "signals": [signals.scan_patterns],
-    "rivals": [rivals.with_sites, rivals.position_errors, rivals.without_sites],
-    "living-world": [living_world.scenarios],
     "bounds": [bounds.mixed_worlds],
 }
 _EXIT_INTERRUPTED = 130

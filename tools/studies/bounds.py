@@ -14,7 +14,7 @@ import twin
 from tools.markdown import print_table
 from tools.studies import networks
 from tools.studies.comparer import Comparer, count_lost_plans
-from tools.studies.draws import ScenarioData
+from twin.study.bench.scenario_rng import ScenarioData
 
 _FIRST_SEED = 9101  # Neither `shortfall` nor the bounds were developed on these seeds.
 _WORLD_COUNT = 16

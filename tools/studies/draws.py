@@ -1,29 +1,8 @@
-"""The random draws that several kinds of scenario share."""
+"""Draws the emitters of the random scenarios in `networks.py` and `scenarios.py`."""
 
-from typing import Any
-
-from twin.model.randomness import RandomStream
-
-ScenarioData = dict[str, Any]
-"""A scenario, or one mapping within it, with the keys of the file format."""
+from twin.study.bench.scenario_rng import ScenarioData, ScenarioRng
 
 _HOP_ORDERS = {"cyclic hopper": "cyclic", "random hopper": "random"}
-
-
-class ScenarioRng(RandomStream):
-    """A random stream whose draws are rounded, so that the scenario files are easy to read."""
-
-    def between(self, low: float, high: float, digits: int = 4) -> float:
-        """Draw uniformly."""
-        return round(low + (high - low) * self.uniform(), digits)
-
-    def log_uniform(self, low: float, high: float) -> float:
-        """Draw a number whose logarithm is uniform."""
-        return round(low * (high / low) ** self.uniform(), 4)
-
-    def pick(self, *choices: Any) -> Any:
-        """Draw one of the arguments. Repeating an argument makes it more probable."""
-        return choices[self.integer(0, len(choices) - 1)]
 
 
 def draw_emitter(
@@ -41,12 +20,8 @@ def draw_emitter(
         emitter["max_bandwidth"] = rng.pick(100, 200)
     period_s = rng.between(2, 10, digits=3)
     duty_cycle = rng.between(0.15, 0.7)
-    phase_s = rng.between(0, period_s, digits=3)
+    rng.uniform()  # The published worlds were drawn with one more number here.
 
-    if kind == "pulsed":
-        duration_s = round(duty_cycle * period_s, 3)
-        emitter["on_air"] = {"period": period_s, "duration": duration_s, "phase": phase_s}
-        return emitter, duty_cycle
     if kind == "bursty":
         mean_on_s = round(duty_cycle * period_s / 2, 3)
         mean_off_s = round((1 - duty_cycle) * period_s / 2, 3)
