@@ -35,7 +35,9 @@ def test_the_links_lead_somewhere(page):
 
 
 @EACH_PAGE
-def test_the_examples_work(page, cli, tmp_path):
+def test_the_examples_work(page, cli, tmp_path, monkeypatch):
+    # A benchmark takes no --deadline, so it is told that the machine is slow.
+    monkeypatch.setattr("twin.study.compare.execution.measure_slowdown", lambda: 10.0)
     shutil.copytree(SCENARIOS, tmp_path / "scenarios")
     for language, title, body in BLOCK.findall(page.read_text("utf-8")):
         if title:
