@@ -15,7 +15,7 @@ import tomllib
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-EXTRAS = ("genetic", "gym", "cluster")
+EXTRAS = ("genetic", "gym", "cluster", "figures")
 _MAX_SHOWN_CHARS = 2000  # of each output stream of a failed command, taken from the end
 
 SHORT_RUN = "s/paper.yaml --plans 3 --deadline 60"
@@ -38,6 +38,9 @@ COMMANDS = (
     "run s/air_picture.yaml --plans 5 --deadline 60 --fail-fast --out air --report",
     "run s/radars.yaml --plans 8 --deadline 60 --fail-fast",
     "coverage s/air_picture.yaml --height 9000 --size 20",
+    "bench --quick --scheduler sweep --out bench --report",
+    "verify air",
+    "export bench --to paper",
     "import list.xlsx --output imported.yaml",
 )
 # This runs first. It tries Gymnasium and Dask, and writes the workbook for `twin import`.
