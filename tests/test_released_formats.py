@@ -44,3 +44,15 @@ def test_every_recorded_run_of_a_stored_comparison_opens(cli, tmp_path):
 def test_a_stored_baseline_still_applies(cli, stored):
     ran = cli("check", stored / "everything.yaml", "--baseline", stored / "baseline.json")
     assert ran.code == 0, ran.out + ran.err
+
+
+@pytest.mark.parametrize("kind", ["run", "comparison"])
+def test_a_stored_result_with_provenance_still_verifies(kind):
+    assert twin.verify(DATA / "release-0.3.0" / kind).differences == ()
+
+
+def test_a_stored_benchmark_still_gives_its_report(cli, tmp_path):
+    # The sample lacks the recordings of its runs, which are large.
+    stored = shutil.copytree(DATA / "release-0.3.0/benchmark", tmp_path / "stored")
+    assert cli("report", stored).code == 0
+    assert "ours scores 0.472" in (stored / "report.html").read_text("utf-8")
