@@ -1,5 +1,8 @@
 """Packs long lists of whole numbers into text, which `unpack` in `assets/run/record.js` undoes.
 
+The method is delta coding, then zigzag coding, then digits of variable length, as in the Encoded
+Polyline format of web maps.
+
 Each number is replaced by its difference d from the one before, and that by 2d if d ≥ 0 and by
 −2d − 1 otherwise. The result is written in base 32, lowest digit first. A digit is the character
 63 + digit, plus 32 if more digits follow. So a series that changes slowly takes one character for

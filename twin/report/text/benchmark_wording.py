@@ -89,7 +89,7 @@ def verdict(benchmark: Benchmark, entry: LeaderboardRow) -> str:
         f"{len(benchmark.schedulers)}. It is {standing}."
     )
     if entry.deadline_misses or entry.scheduler_errors or entry.failed_runs:
-        text += f" Its mean score is {score_text(entry.mean_score)}, with {lost(entry)}."
+        text += f" Its mean score is {score_text(entry.mean_score)}, with {_losses(entry)}."
     if not entry.deadline_enforced:
         text += " But it ran with no deadline, unlike the others."
     return f"Provisional: {text}" if _is_provisional(benchmark) else text
@@ -120,7 +120,7 @@ def alarms(benchmark: Benchmark) -> Iterator[str]:
         yield "Provisional: the machine was busy while a scheduler was near its deadline."
     limited = []
     for name, row in zip(shown_names(benchmark), benchmark.schedulers, strict=True):
-        if losses := lost(row):
+        if losses := _losses(row):
             yield f"{name} had {losses}, and its scores count that."
         if not row.deadline_enforced:
             yield f"{name} ran with no deadline, unlike the others."
@@ -140,8 +140,8 @@ def explain_names(benchmark: Benchmark) -> Iterator[str]:
             yield one_line(f"{row.scheduler} stands for {meaning}.")
 
 
-def lost(row: LeaderboardRow) -> str:
-    """Say what a scheduler lost, or return "" if it lost nothing."""
+def _losses(row: LeaderboardRow) -> str:
+    """Count a scheduler's late plans, failed plans and failed runs. Return "" if it had none."""
     parts = [
         count(number, noun)
         for number, noun in (
@@ -163,7 +163,7 @@ def leaderboard_table(benchmark: Benchmark) -> Table:
             f"{score_text(row.low)}–{score_text(row.high)}",
             score_text(row.mean_score),
             "–" if row.planning_seconds is None else format_seconds(row.planning_seconds),
-            ", ".join(filter(None, [lost(row), "" if row.deadline_enforced else "no deadline"])),
+            ", ".join(filter(None, [_losses(row), "" if row.deadline_enforced else "no deadline"])),
         ]
         for row in benchmark.schedulers
     ]

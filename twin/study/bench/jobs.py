@@ -29,9 +29,8 @@ def entry_jobs(
                 f"--option {key}: is a key of the scenarios, which the suite fixes. "
                 "Give only options of your scheduler."
             )
-        if job.scheduler_label in RIVAL_NAMES and (
-            job.real_scheduler or job.trial.local is not None
-        ):
+        is_labelled_or_in_process = job.real_scheduler or job.trial.local is not None
+        if job.scheduler_label in RIVAL_NAMES and is_labelled_or_in_process:
             raise InputError(
                 f"--scheduler: one of the twin's own is also called {quote(job.scheduler_label)}. "
                 "Give yours another label, as in LABEL=SCHEDULER."

@@ -18,7 +18,7 @@ from twin.study.machine_speed import time_allowance
 from twin.world.positions.scores import OSPA_CUTOFF_M
 
 
-def _with_measured_limits(instances: Sequence[Instance], comparison: Comparison) -> list[Instance]:
+def _with_demand_and_bound(instances: Sequence[Instance], comparison: Comparison) -> list[Instance]:
     """Return secret instances with the demand and bound that their runs have.
 
     If a bound could not be solved, 0 takes its place, since Θ is never below that.
@@ -87,7 +87,7 @@ def with_leaderboard(
         references: The results that ship with the suite, unless the benchmark is secret.
     """
     if blank.secret:
-        instances = _with_measured_limits(instances, comparison)
+        instances = _with_demand_and_bound(instances, comparison)
     results = [(each, _score_runs(comparison, each, instances)) for each in contestants]
     claims = [
         [blank.suite, blank.suite_hash, blank.quick, blank.secret, blank.reference_provenance],
